@@ -1,0 +1,1 @@
+"""Robot bodies, a radio, and a deterministic loop that steps the fleet."""
