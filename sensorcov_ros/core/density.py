@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensorcov_ros.core.arrays import Floats, Point
+from sensorcov_ros.errors import InputError
 
 
 def _local(points: Floats, origin: Point, angle: float) -> tuple[Floats, Floats]:
@@ -72,3 +73,24 @@ class Density:
         if self.raster is not None:
             total += self.raster(points)
         return total
+
+    def check(self) -> None:
+        """Raise InputError unless every term is finite and nowhere negative."""
+        if not 0 <= self.uniform < math.inf:
+            raise InputError(f'the uniform density must be 0 or more, not {self.uniform}')
+        for term in self.gaussians:
+            finite = np.isfinite([*term.center, *term.sigma, term.weight, term.angle]).all()
+            if not (finite and min(term.sigma) > 0 and term.weight >= 0):
+                raise InputError(
+                    f'{term} needs finite numbers, a sigma above 0 and a weight of 0 or more'
+                )
+        if self.raster is not None:
+            values, pixel = self.raster.values, self.raster.pixel
+            finite = np.isfinite([*self.raster.origin, *pixel, self.raster.angle]).all()
+            if not (finite and min(pixel) > 0 and values.ndim == 2 and values.size):
+                raise InputError(
+                    'a density raster needs rows and columns of pixels with a size above 0, '
+                    'and a finite origin'
+                )
+            if not 0 <= values.min() <= values.max() < math.inf:
+                raise InputError('every value of a density raster must be finite and 0 or more')

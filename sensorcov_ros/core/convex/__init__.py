@@ -1,0 +1,1 @@
+"""The parts of `ConvexField`. Here a point is the complex number x + iy."""

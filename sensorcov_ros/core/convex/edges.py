@@ -1,0 +1,25 @@
+"""A partition of the region as a list of edges, which is all that Green's theorem needs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sensorcov_ros.core.arrays import Floats, Ints
+from sensorcov_ros.core.convex.plane import Points
+
+
+class Edges(NamedTuple):
+    """Directed edges, in any order, with the cell on each side. Cell `cells` is the outside."""
+
+    start: Points
+    end: Points
+    left: Ints
+    right: Ints
+    cells: int
+
+    def round_cells(self, values: Floats) -> Floats:
+        """Sum a value of each edge anticlockwise round each of the `cells` cells."""
+        size = self.cells + 1
+        return (np.bincount(self.left, values, size) - np.bincount(self.right, values, size))[:-1]
