@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from sensorcov_ros.core.arrays import Floats, Point
+from sensorcov_ros.core.convex_field import ConvexField
 from sensorcov_ros.core.density import Density
 from sensorcov_ros.core.field import Field
+from sensorcov_ros.core.parking import park
+from sensorcov_ros.core.polygon import is_convex, tidy
+from sensorcov_ros.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +76,22 @@ class Member:
     max_turn_rate: float = 2.0
     pose: PoseSource = PoseSource()
     command: CommandSink = CommandSink()
+
+    def named(self, name: str) -> Member:
+        """Give these settings to robot `name`, filling each {name} in topics and frames."""
+
+        def fill(text: str) -> str:
+            return text.replace('{name}', name)
+
+        pose = replace(
+            self.pose,
+            topic=fill(self.pose.topic),
+            odom_topic=fill(self.pose.odom_topic),
+            base_frame=fill(self.pose.base_frame),
+            frame=self.pose.frame and fill(self.pose.frame),
+        )
+        command = replace(self.command, topic=fill(self.command.topic))
+        return replace(self, name=name, pose=pose, command=command)
 
 
 @dataclass(frozen=True)
@@ -134,22 +157,107 @@ class Scenario:
     sim: Faults = Faults()
     warnings: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
+        """The members' names, in order."""
         return tuple(member.name for member in self.members)
 
     def member(self, name: str) -> Member:
         """Give the named robot; one that is not listed gets the fleet's common settings."""
-        raise NotImplementedError
+        return self._by_name.get(name) or self.template.named(name)
 
     def field(self) -> Field:
         """Give the region with its density. It is built once."""
-        raise NotImplementedError
+        return self._field
 
     def starts(self) -> Floats:
         """Give (k, 3) x, y and yaw for a simulator: each `start`, or else a parking place."""
-        raise NotImplementedError
+        return self._starts.copy()
 
     def fingerprint(self) -> str:
         """Give a short digest of the frame, region and density, the same on every machine."""
-        raise NotImplementedError
+        return self._fingerprint
+
+    @cached_property
+    def _by_name(self) -> dict[str, Member]:
+        return {member.name: member for member in self.members}
+
+    @cached_property
+    def _field(self) -> Field:
+        radius, starts = 0.0, {}
+        if self.region.map is not None:
+            radius = max(member.radius for member in self.members)
+            starts = {member.name: member.start[:2] for member in self.members if member.start}
+        key = self.region, self.density, radius, tuple(starts.items())
+        field = _FIELDS.get(key)
+        if field is None:
+            field = _FIELDS[key] = _build_field(self.region, self.density, radius, starts)
+        return field
+
+    @cached_property
+    def _starts(self) -> Floats:
+        poses = np.array([member.start or (0.0, 0.0, 0.0) for member in self.members], float)
+        radii = np.array([member.radius for member in self.members], float)
+        given = np.array([member.start is not None for member in self.members])
+        taken = np.column_stack([poses[given, :2], radii[given]])
+        field = self.field()
+        try:
+            poses[~given, :2] = park(field, radii[~given], taken)
+        except InputError as error:
+            raise InputError(f'{self.path}: robots: {error}') from error
+        return poses
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        digest = hashlib.sha256(self.frame.encode())
+
+        def add(label: str, values: ArrayLike, dtype: str = '<f8') -> None:
+            array = np.ascontiguousarray(values, dtype)
+            digest.update(f'\0{label}{array.shape}'.encode())
+            digest.update(array.tobytes())
+
+        grid, raster = self.region.map, self.density.raster
+        if grid is None:
+            add('polygon', _from_least(self.region.polygon))
+            for hole in sorted(map(_from_least, self.region.holes)):
+                add('hole', hole)
+        else:
+            add('map', (*grid.origin, grid.resolution))
+            add('free', grid.cells == 0, 'u1')
+        add('uniform', self.density.uniform)
+        for term in sorted(
+            (*g.center, *g.sigma, g.weight, g.angle) for g in self.density.gaussians
+        ):
+            add('gaussian', term)
+        if raster is not None:
+            add('raster', (*raster.origin, *raster.pixel, raster.angle))
+            add('values', raster.values)
+        return digest.hexdigest()[:12]
+
+
+_FIELDS: WeakValueDictionary[object, Field] = WeakValueDictionary()
+"""Fields in use, by all that they depend on, so that copies of a scenario share one."""
+
+
+def _build_field(
+    region: Region, density: Density, radius: float, starts: dict[str, Point]
+) -> Field:
+    if region.map is None:
+        outline = tidy(np.array(region.polygon))
+        if not region.holes and is_convex(outline):
+            return ConvexField(outline, density)
+
+    from sensorcov_ros.core.maps.map_field import MapField  # Slow to import, and often not needed.
+
+    if region.map is None:
+        return MapField.from_polygon(outline, [np.array(hole) for hole in region.holes], density)
+    grid = region.map
+    return MapField.from_grid(
+        grid.cells == 0, grid.resolution, grid.origin, density, radius=radius, starts=starts
+    )
+
+
+def _from_least(ring: tuple[Point, ...]) -> tuple[Point, ...]:
+    """Start a ring at its least corner, so that where a file starts it makes no difference."""
+    first = ring.index(min(ring))
+    return ring[first:] + ring[:first]

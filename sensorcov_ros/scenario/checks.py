@@ -1,0 +1,94 @@
+"""What only the field and the fleet together can show to be wrong with a scenario."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from sensorcov_ros.core import polygon
+from sensorcov_ros.core.density import Density
+from sensorcov_ros.core.field import Field
+from sensorcov_ros.core.seeding import candidates_for
+from sensorcov_ros.errors import InputError
+from sensorcov_ros.scenario import limits
+from sensorcov_ros.scenario.entry import Entry
+from sensorcov_ros.scenario.model import Scenario
+
+
+def check_field(scenario: Scenario, top: Entry) -> Field:
+    """Build the field. If that fails, find out which section is to blame."""
+    try:
+        return scenario.field()
+    except InputError as error:
+        plain = replace(scenario, density=Density(uniform=1.0))
+        unplaced = tuple(replace(member, start=None) for member in scenario.members)
+        with top['region'].blamed():
+            replace(plain, members=unplaced).field()
+        with top['robots']['members'].blamed():
+            plain.field()
+        raise top['density'].error(str(error)) from error
+
+
+def check_seeding(scenario: Scenario, entry: Entry) -> None:
+    """Refuse a seeding grid that is too fine to compute, or too coarse to seat every robot."""
+    field, seeding = scenario.field(), scenario.seeding
+    if seeding.epsilon is not None:
+        left, bottom, right, top = field.bounds
+        cells = math.ceil((right - left) / seeding.epsilon) * math.ceil(
+            (top - bottom) / seeding.epsilon
+        )
+        if cells > limits.GRID_CELLS:
+            raise entry['epsilon'].error(
+                f'{seeding.epsilon:g} makes {cells:.3g} grid cells, more than the limit of '
+                f'{limits.GRID_CELLS:,}; raise it, or leave it out to have it chosen'
+            )
+    if seeding.method == 'weighted_d2' or (seeding.method, seeding.refine) in (
+        ('uniform', 'swap'),
+        ('uniform', 'full'),
+    ):
+        with entry['epsilon'].blamed():
+            candidates_for(field, len(scenario.members), seeding.epsilon)
+
+
+def check_starts(scenario: Scenario, entry: Entry, warnings: list[str]) -> None:
+    """Refuse a start in a hole; warn of one outside the region or on top of another."""
+    placed = [member for member in scenario.members if member.start is not None]
+    if not placed:
+        return
+    points = np.array([member.start for member in placed])[:, :2]
+    radii = np.array([member.radius for member in placed])
+
+    def where(index: int) -> str:
+        return f'{placed[index].name} at ({points[index, 0]:g}, {points[index, 1]:g})'
+
+    if scenario.region.map is None:
+        astray = np.flatnonzero(~scenario.field().contains(points))
+        for number, hole in enumerate(scenario.region.holes):
+            for index in astray[polygon.contains(np.array(hole), points[astray])]:
+                raise entry.error(
+                    f'{where(index)} starts inside region.holes[{number}]; move its start'
+                )
+        outside = np.flatnonzero(~polygon.contains(np.array(scenario.region.polygon), points))
+        if len(outside):
+            others = f', as do {len(outside) - 1} more,' if len(outside) > 1 else ''
+            warnings.append(
+                entry.describe(
+                    f'{where(outside[0])} starts outside the region{others} and will drive in'
+                )
+            )
+
+    # A few nearest neighbours are enough for a warning, and keep a heap of starts cheap.
+    gaps, near = cKDTree(points).query(points, k=list(range(1, min(len(placed), 8) + 1)))
+    touching = (gaps < radii[:, None] + radii[near]) & (near != np.arange(len(placed))[:, None])
+    if touching.any():
+        first, rank = np.argwhere(touching)[0]
+        second = near[first, rank]
+        warnings.append(
+            entry.describe(
+                f'{where(first)} and {where(second)} overlap at the start; put them at least '
+                f'{radii[first] + radii[second]:g} m apart'
+            )
+        )

@@ -1,0 +1,26 @@
+"""How much a file may ask for. Each limit is far above real use and is tested before the work."""
+
+YAML_BYTES = 2 * 2**20
+YAML_DEPTH = 32
+YAML_VALUES = 300_000
+"""Keys and values in one YAML file, counting each alias as all that it stands for."""
+
+POSITIONS_BYTES = 4 * 2**20
+TABLE_BYTES = 64 * 2**20
+TABLE_SIDE = 50_000
+"""Lines of a CSV file, and cells in one line."""
+
+IMAGE_BYTES = 256 * 2**20
+MAP_PIXELS = 8192**2
+DENSITY_PIXELS = 4096**2
+
+ROBOTS = 10_000
+CORNERS = 5_000
+"""Of a polygon and all its holes together."""
+GAUSSIANS = 1_000
+GRID_CELLS = 4_000_000
+"""Seeding cells of side ε in the region's bounding box."""
+
+COORDINATE = 1e8
+"""Metres from the origin: room for UTM coordinates, with squares that stay precise."""
+NAME_LENGTH = 64

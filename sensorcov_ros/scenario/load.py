@@ -1,0 +1,105 @@
+"""Finding a scenario file and reading it. Whatever is wrong with it is found here."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from sensorcov_ros.errors import InputError, SensorcovError
+from sensorcov_ros.scenario import checks, limits, settings
+from sensorcov_ros.scenario.entry import Entry
+from sensorcov_ros.scenario.ground import read_density, read_region
+from sensorcov_ros.scenario.members import read_fleet
+from sensorcov_ros.scenario.model import Scenario
+from sensorcov_ros.scenario.names import check_frame
+
+
+def _config_folder() -> Path:
+    """Find config/: beside the package in a clone, else under the install prefix."""
+    package = Path(__file__).absolute().parents[1]
+    source = package.resolve().parent
+    if (source / 'resource' / 'sensorcov_ros').is_file() and (source / 'config').is_dir():
+        return source / 'config'
+    sourced = os.environ.get('AMENT_PREFIX_PATH', '').split(os.pathsep)
+    for prefix in (*package.parents, sys.prefix, *filter(None, sourced)):
+        folder = Path(prefix, 'share', 'sensorcov_ros', 'config')
+        if os.path.isdir(folder):
+            return folder
+    raise SensorcovError('the shipped files are not installed; install sensorcov_ros again')
+
+
+def shipped(filename: str) -> Path:
+    """Give a file of config/, in a clone, a pip install or a colcon install."""
+    path = _config_folder() / filename
+    if not os.path.isfile(path):
+        raise SensorcovError(f'{path} is missing; install sensorcov_ros again')
+    return path
+
+
+def _locate(source: str | os.PathLike[str]) -> Path:
+    path = Path(os.path.expanduser(source))
+    if os.path.exists(path) and not os.path.isdir(path):
+        return path
+    names = {file.stem: file for file in sorted(_config_folder().glob('*.yaml'))}
+    name = os.fspath(source).removesuffix('.yaml')
+    if name in names:
+        return names[name]
+    problem = 'is a folder' if os.path.isdir(path) else 'no such file'
+    raise InputError(
+        f'{path}: {problem}; give the path of a scenario file, or one of {", ".join(names)}'
+    )
+
+
+def _override(name: str, value: int | None, least: int, most: int) -> int | None:
+    if value is None:
+        return None
+    if not isinstance(value, numbers.Integral) or not least <= value <= most:
+        raise InputError(f'{name}: give a whole number from {least} to {most:,}, not {value!r}')
+    return int(value)
+
+
+def load_scenario(
+    source: str | os.PathLike[str], *, robots: int | None = None, seed: int | None = None
+) -> Scenario:
+    """Read and check a scenario, given its path or the name of a shipped one, such as 'demo'.
+
+    `robots` replaces the count, or takes that many of the members; `seed` replaces seeding.seed.
+    Raises InputError, which names the file, the key and the fix. What is odd but usable is
+    listed in the result's `warnings`.
+    """
+    robots = _override('robots', robots, 1, limits.ROBOTS)
+    seed = _override('seed', seed, 0, settings.LARGEST_SEED)
+    top = Entry.read(_locate(source))
+    if top['image'].given:
+        raise top.error('is a map, not a scenario; name it in one, as region: {map: FILE}')
+    top.section('frame', 'region', 'density', 'robots', 'seeding', 'lloyd', 'radio', 'sim')
+
+    warnings: list[str] = []
+    frame = top['frame'].text('the name of a frame', Scenario.frame)
+    with top['frame'].blamed():
+        check_frame(frame)
+    region = read_region(top['region'], warnings)
+    fleet = read_fleet(top['robots'], robots)
+    lloyd = settings.read_lloyd(top['lloyd'], warnings)
+    scenario = Scenario(
+        path=top.file.absolute(),
+        frame=frame,
+        region=region,
+        members=fleet.members,
+        template=fleet.template,
+        seeding=settings.read_seeding(top['seeding'], seed),
+        lloyd=lloyd,
+        radio=settings.read_radio(top['radio'], lloyd.rate),
+        sim=settings.read_faults(top['sim'], fleet, warnings),
+        density=read_density(top['density'], region, warnings),
+    )
+
+    area = checks.check_field(scenario, top).area
+    checks.check_starts(scenario, top['robots']['members'], warnings)
+    checks.check_seeding(scenario, top['seeding'])
+    if not top['lloyd']['tolerance'].given:
+        lloyd = replace(lloyd, tolerance=settings.default_tolerance(area))
+    return replace(scenario, lloyd=lloyd, warnings=tuple(warnings))

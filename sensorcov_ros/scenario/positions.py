@@ -1,0 +1,110 @@
+"""Lists of positions, as JSON or CSV."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sensorcov_ros.core.arrays import Floats
+from sensorcov_ros.errors import InputError
+from sensorcov_ros.scenario import limits
+from sensorcov_ros.scenario.table import parse_table
+from sensorcov_ros.scenario.text import quote, read_text
+
+_FORM = 'give a list of [x, y], as in [[1, 2], [3.5, 4]]'
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in record:
+            raise ValueError(f'the key {quote(key)} is repeated')
+        record[key] = value
+    return record
+
+
+def _coordinate(value: Any) -> float:
+    """Read a number that is still text, as all are here, quoted or not; NaN if it is none."""
+    try:
+        return float(value) if isinstance(value, str) else math.nan
+    except ValueError:
+        return math.nan
+
+
+def _from_json(path: Path, text: str) -> Floats:
+    try:
+        data = json.loads(
+            text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_no_repeats
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(f'{path}:{error.lineno}: broken JSON ({error.msg}); {_FORM}') from error
+    except RecursionError as error:
+        raise InputError(f'{path}: is nested too deeply; {_FORM}') from error
+    except ValueError as error:
+        raise InputError(f'{path}: {error}; keep one of the two') from error
+    if isinstance(data, dict):  # A line of output from plan, simulate or run.
+        data = data.get('positions')
+    if not isinstance(data, list) or not data:
+        raise InputError(f'{path}: holds no positions; {_FORM}')
+    _check_count(path, len(data))
+    points = []
+    for number, item in enumerate(data, 1):
+        pair = [item.get('x'), item.get('y')] if isinstance(item, dict) else item
+        if not isinstance(pair, list) or len(pair) != 2:
+            raise InputError(f'{path}: position {number} is not a pair; {_FORM}')
+        points.append([_coordinate(value) for value in pair])
+    return np.array(points)
+
+
+def _axis(heading: str) -> str:
+    """Give 'x' for headings such as X, 'x (m)', x_m and pose.x; likewise 'y'; else ''."""
+    words = set(re.split('[^a-z0-9]+', heading.lower())) & {'x', 'y'}
+    return words.pop() if len(words) == 1 else ''
+
+
+def _from_table(path: Path, text: str) -> Floats:
+    table = parse_table(path, text)
+    _check_count(path, len(table.values))
+    width = table.values.shape[1]
+    axes = [_axis(heading) for heading in table.header]
+    if axes.count('x') == axes.count('y') == 1:
+        columns = [axes.index('x'), axes.index('y')]
+        if len(axes) >= width > max(columns):
+            return table.numbers(columns)
+        raise InputError(
+            f'{path}: the header has {len(axes)} columns, but the rows have {width}; make them '
+            'agree, and use semicolons between numbers that have decimal commas'
+        )
+    columns = table.unlabelled()
+    if len(columns) != 2:
+        raise InputError(
+            f'{path}: has {len(columns)} column(s), and no header says which are x and y; give '
+            'just those two, or a first row that names one column x and one y'
+        )
+    return table.numbers(columns)
+
+
+def _check_count(path: Path, count: int) -> None:
+    if count > limits.ROBOTS:
+        raise InputError(f'{path}: has {count:,} positions; the limit is {limits.ROBOTS:,}')
+
+
+def load_positions(path: str | os.PathLike[str]) -> Floats:
+    """Give the (k, 2) positions, k ≥ 1, in a JSON list of [x, y] or a CSV table."""
+    path = Path(path)
+    text = read_text(path, limits.POSITIONS_BYTES)
+    is_json = path.suffix.lower() == '.json' or text.lstrip().startswith(('[', '{'))
+    points = _from_json(path, text) if is_json else _from_table(path, text)
+    usable = (np.abs(points) <= limits.COORDINATE).all(axis=1)
+    if not usable.all():
+        raise InputError(
+            f'{path}: position {usable.argmin() + 1} is not two finite numbers; give metres, '
+            f'with a decimal point, within {limits.COORDINATE:g} of the origin'
+        )
+    return points

@@ -1,0 +1,101 @@
+"""The `seeding`, `lloyd`, `radio` and `sim` sections."""
+
+from __future__ import annotations
+
+import math
+
+from sensorcov_ros.scenario.entry import Entry
+from sensorcov_ros.scenario.members import Fleet
+from sensorcov_ros.scenario.model import Event, Faults, Lloyd, Radio, Seeding
+from sensorcov_ros.scenario.text import nearest, quote
+
+LARGEST_SEED = 2**63 - 1
+
+_SAFE_RATE = 2.5
+"""Hz. A pose is stale after 0.6 s, which leaves 0.4 s for a step to stop within the second."""
+_STEPS_IN_TIMEOUT = 3
+"""So that one lost or late message does not make a robot count as gone."""
+
+
+def read_seeding(entry: Entry, seed: int | None) -> Seeding:
+    """Read the section. `seed`, if given, replaces the file's."""
+    entry.section('method', 'epsilon', 'refine', 'seed')
+    stated = entry['seed'].whole(0, LARGEST_SEED) if entry['seed'].given else None
+    return Seeding(
+        method=entry['method'].choice(('weighted_d2', 'uniform', 'none'), Seeding.method),
+        epsilon=entry['epsilon'].positive() if entry['epsilon'].given else None,
+        refine=entry['refine'].choice(('none', 'swap', 'full'), Seeding.refine),
+        seed=stated if seed is None else seed,
+    )
+
+
+def default_tolerance(area: float) -> float:
+    """Give the metres from its centroid at which a robot rests, for a region of `area` m²."""
+    return min(0.002 * math.sqrt(area), 0.05)
+
+
+def read_lloyd(entry: Entry, warnings: list[str]) -> Lloyd:
+    """Read the section. A tolerance that is left out still has to be fitted to the area."""
+    entry.section('gain', 'rate', 'tolerance')
+    lloyd = Lloyd(
+        gain=entry['gain'].positive(Lloyd.gain, 1e3),
+        rate=entry['rate'].number(Lloyd.rate, 0.01, 1e3),
+        tolerance=entry['tolerance'].positive(Lloyd.tolerance),
+    )
+    if lloyd.rate < _SAFE_RATE:
+        warnings.append(
+            entry['rate'].describe(
+                f'at {lloyd.rate:g} Hz a robot may not stop in time when paused or when its pose '
+                'is lost; use 5 or more on real robots'
+            )
+        )
+    return lloyd
+
+
+def read_radio(entry: Entry, rate: float) -> Radio:
+    """Read the section, for robots that speak `rate` times a second."""
+    entry.section('range', 'timeout')
+    reach = entry['range'].text('a number', 'inf').lower().lstrip('+.')
+    unlimited = reach in ('inf', 'infinity', 'unlimited')
+    least = _STEPS_IN_TIMEOUT / rate
+    timeout = entry['timeout'].positive(max(Radio.timeout, least))
+    if timeout < least * 0.999:
+        raise entry['timeout'].error(
+            f'{timeout:g} s is less than {_STEPS_IN_TIMEOUT} steps at lloyd.rate {rate:g} Hz, so '
+            f'working robots would count as gone; give at least {least:.4g}, or raise the rate'
+        )
+    return Radio(math.inf if unlimited else entry['range'].positive(), timeout)
+
+
+def _event(entry: Entry, listed: frozenset[str]) -> Event:
+    entry.section('at', 'fail', 'recover')
+    actions = [action for action in ('fail', 'recover') if entry[action].given]
+    if len(actions) != 1:
+        raise entry.error('needs either fail or recover, as in {at: 40, fail: robot_3}')
+    robot = entry[actions[0]].text("one robot's name")
+    if robot not in listed:
+        raise entry[actions[0]].error(
+            f'no robot is called {quote(robot)}; did you mean {nearest(robot, listed)!r}?'
+        )
+    return Event(entry['at'].number(least=0), actions[0], robot)
+
+
+def read_faults(entry: Entry, fleet: Fleet, warnings: list[str]) -> Faults:
+    """Read the `sim` section. Events come out in order of time."""
+    entry.section('loss', 'delay', 'pose_noise', 'events')
+    events = [_event(item, fleet.listed) for item in entry['events'].items('events')]
+    absent = {event.robot for event in events} - {member.name for member in fleet.members}
+    if absent:
+        warnings.append(
+            entry['events'].describe(
+                f'those of {", ".join(sorted(absent))} are skipped, as only '
+                f'{len(fleet.members)} robots were asked for'
+            )
+        )
+    kept = [event for event in events if event.robot not in absent]
+    return Faults(
+        loss=entry['loss'].number(0.0, 0, 1),
+        delay=entry['delay'].number(0.0, 0, 3600),
+        pose_noise=entry['pose_noise'].number(0.0, 0, 1e3),
+        events=tuple(sorted(kept, key=lambda event: event.at)),
+    )
