@@ -1,0 +1,57 @@
+"""The coordinator's node."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+from rclpy.node import Node
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from sensorcov_ros.fleet.coordinator import Coordinator
+from sensorcov_ros.fleet.messages import Outbox
+from sensorcov_ros.nodes import convert, qos, topics
+from sensorcov_ros.nodes.endpoints import advertise
+from sensorcov_ros.nodes.link import FleetLink
+from sensorcov_ros.scenario.model import Scenario
+
+
+class CoordinatorNode(Node):
+    """Gives each robot its goal.
+
+    Publishes `/<name>/coverage/goal` and `/<name>/coverage/briefing`, serves `/coverage/reseed`,
+    and has the topics of a FleetLink.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__('coverage_coordinator')
+        self._frame = scenario.frame
+        self._coordinator = Coordinator(scenario)
+        self._orders: dict[str, tuple[Any, Any]] = {}
+        for name in scenario.names:  # Discovered by the time that there is something to send.
+            self._publishers_for(name)
+        self._link = FleetLink(self, self._coordinator, scenario, on_step=self._send)
+        self.create_service(Trigger, topics.RESEED, self._reseed)
+        for warning in scenario.warnings:
+            self.get_logger().warning(warning)
+
+    def _publishers_for(self, name: str) -> tuple[Any, Any]:
+        if name not in self._orders:
+            self._orders[name] = (
+                advertise(self, String, topics.of_robot(name, 'briefing'), qos.LATCHED),
+                advertise(self, PoseStamped, topics.of_robot(name, 'goal'), qos.LATCHED),
+            )
+        return self._orders[name]
+
+    def _send(self, now: float, outbox: Outbox) -> None:
+        for name, briefing in outbox.briefings.items():
+            self._publishers_for(name)[0].publish(convert.text(briefing))
+        for name, goal in outbox.goals.items():
+            self._publishers_for(name)[1].publish(convert.goal(goal, self._frame))
+
+    def _reseed(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        fault = self._link.clock.fault()
+        answer = (False, fault) if fault else self._coordinator.reseed(self._link.now())
+        response.success, response.message = answer
+        return response

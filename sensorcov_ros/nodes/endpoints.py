@@ -1,0 +1,112 @@
+"""Publishers and subscriptions that are cheap, and safe to destroy while the node spins."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+try:
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
+
+_LINGER = 1.0
+_COPIES_WITHIN = 0.2
+_REPLAYS_END = 5.0
+
+
+def subscribe(
+    node: Node, kind: type, topic: str, callback: Callable[[Any], None], profile: QoSProfile
+) -> Any:
+    """Subscribe with no QoS event handlers.
+
+    They slow every wait of the default executor, and destroying one can crash EventsExecutor.
+    """
+    events = SubscriptionEventCallbacks(use_default_callbacks=False)
+    return node.create_subscription(kind, topic, callback, profile, event_callbacks=events)
+
+
+def advertise(node: Node, kind: type, topic: str, profile: QoSProfile) -> Any:
+    """Make a publisher with no QoS event handlers."""
+    events = PublisherEventCallbacks(use_default_callbacks=False)
+    return node.create_publisher(kind, topic, profile, event_callbacks=events)
+
+
+class FollowSet:
+    """One subscription for each robot of a changing set.
+
+    A robot that leaves the set is muted at once. Its subscription lingers for a second, since
+    making it again would be announced to every process. It is then destroyed from the executor's
+    own thread, and the Python object is kept for one more update, because EventsExecutor's queue
+    may still hold an uncounted reference to it.
+    """
+
+    def __init__(self, node: Node, open_for: Callable[[str, Callable[[], bool]], Any]) -> None:
+        """`open_for(name, wanted)` subscribes; its callback acts only while `wanted()` is true."""
+        self._node = node
+        self._open_for = open_for
+        self._wanted: frozenset[str] = frozenset()
+        self._open: dict[str, Any] = {}
+        self._unwanted_since: dict[str, float] = {}
+        self._destroyed: list[Any] = []
+
+    def __len__(self) -> int:
+        return len(self._open)
+
+    def update(self, names: Iterable[str]) -> None:
+        """Follow exactly these robots. Call it from a callback of the node."""
+        self._destroyed = []
+        self._wanted = frozenset(names)
+        for name in self._wanted - self._open.keys():
+            self._open[name] = self._open_for(name, partial(self._wants, name))
+        now = time.monotonic()
+        self._unwanted_since = {
+            name: self._unwanted_since.get(name, now) for name in self._open.keys() - self._wanted
+        }
+        for name, since in self._unwanted_since.items():
+            if now - since >= _LINGER:
+                self._destroyed.append(self._open.pop(name))
+                self._node.destroy_subscription(self._destroyed[-1])
+
+    def _wants(self, name: str) -> bool:
+        return name in self._wanted
+
+
+class OpenTopic:
+    """A topic that anyone may publish on, with whatever QoS.
+
+    No one profile gets the most from every publisher, so there is a subscription for each of
+    `profiles`. Copies that arrive together are merged, but the callback must bear a repeat. It is
+    also told whether the message may be a replay: a latched one from before this node started.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        kind: type,
+        topic: str,
+        callback: Callable[[Any, bool], None],
+        profiles: Sequence[QoSProfile],
+    ) -> None:
+        self._callback = callback
+        self._born = time.monotonic()
+        self._last: tuple[float, Any] = (-math.inf, None)
+        for profile in profiles:
+            latched = profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
+            subscribe(node, kind, topic, partial(self._take, latched), profile)
+
+    def _take(self, latched: bool, message: Any) -> None:
+        now = time.monotonic()
+        at, last = self._last
+        if now - at < _COPIES_WITHIN and message == last:
+            return
+        replay = latched and now - self._born < _REPLAYS_END
+        self._callback(message, replay)
+        if not replay:  # The callback may ignore a replay, and must then get the live copy.
+            self._last = (time.monotonic(), message)
