@@ -16,6 +16,7 @@ DESCENT = 'descent'
 SETTLED = 'settled'
 GONE = 'gone'
 """Not a phase that a robot reports: what the others call one that has fallen silent."""
+DEPLOYED = (TRANSIT, DESCENT, SETTLED)
 
 
 class Pose(NamedTuple):
@@ -51,14 +52,20 @@ class Goal(NamedTuple):
     stamp: float
     point: Point
 
+    def has_stamp(self, stamp: float) -> bool:
+        """Compare stamps, allowing for their trip through a ROS header."""
+        return abs(self.stamp - stamp) < 1e-4
+
 
 class Sighting(NamedTuple):
     """What the sender knows of one robot."""
 
     name: str
     instance: str
+    """Tells one start of its node from the next."""
     stamp: float
     age: float
+    """Seconds since the sender had this news."""
     position: Point
     site: Point | None
     """Where it counts in the diagram: its goal while in transit, None if it holds no cell."""
@@ -97,6 +104,7 @@ class State(NamedTuple):
     """How often the fleet was paused or resumed: odd means paused."""
     density: DensityVersion
     beacon_period: float
+    """Seconds between its regular beacons; 0 on any other message."""
     neighbours: tuple[Sighting, ...] = ()
     offer: Trade | None = None
     reply: Trade | None = None
@@ -114,6 +122,8 @@ class Briefing(NamedTuple):
     density: DensityVersion
     seed: int
     neighbours: tuple[Sighting, ...] = ()
+    instance: str = ''
+    """Which start of the robot's node this was written for."""
 
 
 class DensitySync(NamedTuple):

@@ -1,0 +1,25 @@
+"""Motion of a rigid body in the plane."""
+
+from __future__ import annotations
+
+import math
+
+Triple = tuple[float, float, float]
+
+
+def wrap(angle: float) -> float:
+    """Give the same angle within [−π, π]."""
+    return math.remainder(angle, math.tau)
+
+
+def advance(pose: Triple, twist: Triple, dt: float) -> Triple:
+    """Give (x, y, yaw) after `dt` seconds of a constant body-frame (forward, left, turn).
+
+    The body follows an arc, whose chord is v·dt·sin(h)/h along the heading at h = turn·dt/2.
+    """
+    x, y, yaw = pose
+    forward, left, turn = twist
+    half = turn * dt / 2
+    chord = dt * math.sin(half) / half if half else dt
+    cos, sin = math.cos(yaw + half) * chord, math.sin(yaw + half) * chord
+    return x + cos * forward - sin * left, y + sin * forward + cos * left, wrap(yaw + 2 * half)

@@ -1,0 +1,105 @@
+"""How fast a robot may move among others: buffered Voronoi cells with a margin for old news.
+
+Against a body at unit bearing n, across a gap g between the buffered discs, a velocity v obeys
+
+    n · v ≤ max(0, g − drift) / (2 · horizon),
+
+where drift is how far the other can have come since its position was true. Each robot so takes at
+most its half of the gap, and standing still is always allowed. Every robot also slows in a crowd,
+which is what keeps the drift small where the gaps are.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sensorcov_ros.core.arrays import Floats
+
+_CREEP = 0.2
+"""The share of its top speed that a robot keeps with no gap left."""
+_CROWD_TIME = 0.6
+"""Seconds: each metre of gap allows this much more than the creep, 1/_CROWD_TIME m/s."""
+_FRESH = 0.8
+"""Seconds. With older news the other may not be hearing us, so it may be at full speed."""
+_SLACK = 0.15
+"""The share of the gap that stays usable on fresh news, so that a crowd can slide apart."""
+_RETREAT = 0.3
+"""At contact a direction must point away by this cosine; at the buffer's edge, by none."""
+
+
+class Obstacle(NamedTuple):
+    """Another body, as a limit on this robot's velocity."""
+
+    x: float
+    y: float
+    """With x, the unit bearing n."""
+    distance: float
+    clearance: float
+    """The distance to keep between centres: both radii and the buffer."""
+    closing: float
+    """The most that n · v may be, in m/s."""
+    cone: float
+    """The most that the cosine between n and v may be."""
+
+
+def crowd_speed(max_speed: float, gap: float) -> float:
+    """Give the top speed, in any direction, of a robot whose least gap is `gap`."""
+    return min(max_speed, _CREEP * max_speed + max(gap, 0.0) / _CROWD_TIME)
+
+
+def obstacle(
+    dx: float, dy: float, *, radii: float, buffer: float, speed: float, age: float, horizon: float
+) -> Obstacle:
+    """Describe a body at offset (dx, dy), seen `age` seconds ago, whose top speed is `speed`.
+
+    A body that cannot move (speed 0) leaves the whole gap to this robot.
+    """
+    distance = math.hypot(dx, dy) or 1e-12
+    gap = distance - radii - buffer
+    if speed == 0:
+        room = 2 * gap
+    elif age < _FRESH:
+        room = max(gap - crowd_speed(speed, gap) * age, _SLACK * gap)
+    else:
+        room = gap - speed * age
+    cone = 1.0 if gap > 0 else _RETREAT * max(gap / buffer, -1.0)
+    closing = max(room, 0.0) / (2 * horizon)
+    return Obstacle(dx / distance, dy / distance, distance, radii + buffer, closing, cone)
+
+
+def safe_speed(obstacles: Iterable[Obstacle], x: float, y: float) -> float:
+    """Give the highest speed allowed along the unit vector (x, y); it may be inf."""
+    speed = math.inf
+    for other in obstacles:
+        cosine = other.x * x + other.y * y
+        if cosine > other.cone + 1e-9:
+            return 0.0
+        if cosine > 1e-9:
+            speed = min(speed, other.closing / cosine)
+    return speed
+
+
+def in_the_way(other: Obstacle, x: float, y: float, length: float, extra: float = 0.0) -> bool:
+    """Tell whether `length` metres along the unit vector (x, y) enter the clearance + `extra`."""
+    cosine = other.x * x + other.y * y
+    ahead = other.distance * cosine
+    if ahead <= 0:
+        return cosine > other.cone + 1e-9
+    nearest = min(ahead, length)
+    return other.distance**2 - nearest * (2 * ahead - nearest) < (other.clearance + extra) ** 2
+
+
+def open_lengths(obstacles: Sequence[Obstacle], directions: Floats, extra: Floats) -> Floats:
+    """Give (n,) how far each of (n, 2) unit vectors runs before a clearance + (m,) `extra`."""
+    table = np.array(obstacles)
+    cosine = directions @ table[:, :2].T
+    ahead = cosine * table[:, 2]
+    inside = (table[:, 3] + extra) ** 2 - table[:, 2] ** 2 + ahead**2
+    entry = np.maximum(ahead - np.sqrt(np.maximum(inside, 0.0)), 0.0)
+    lengths = np.where((ahead > 1e-9) & (inside > 0), entry, np.inf)
+    lengths[cosine > table[:, 5] + 1e-9] = 0.0
+    return np.asarray(lengths.min(axis=1))

@@ -1,0 +1,58 @@
+"""When a robot speaks on the topic that all share, so that its load is the same for any fleet."""
+
+from __future__ import annotations
+
+import math
+import random
+
+RATE = 10.0
+"""Regular beacons a second, from the whole fleet together."""
+_SHORTEST = 0.5
+_EXTRA_GAP = 1.0
+
+
+class Beacon:
+    """Each of n robots beacons every n / RATE seconds.
+
+    No robot lists the fleet. A robot with period T is heard 1/T times a second, so the periods
+    that beacons carry add up, each second, to the number of robots in earshot.
+    """
+
+    def __init__(self, listed: int, rng: random.Random) -> None:
+        self._others = float(listed - 1)
+        self._load = 0.0
+        self._rng = rng
+        self._due = math.nan
+        self._extra_at = -math.inf
+        self._updated = math.nan
+
+    @property
+    def period(self) -> float:
+        return max(_SHORTEST, (self._others + 1) / RATE)
+
+    def hear(self, period: float) -> None:
+        """Count another robot's beacon, which carries 0 if it is out of turn."""
+        self._others += min(period, 4 * self.period + 10) / self._memory
+        self._load += 1
+
+    def due(self, now: float, urgent: bool) -> float | None:
+        """Give the period to put on a beacon if one should go now, else None.
+
+        An `urgent` one goes out of turn, but only while the topic has room to spare.
+        """
+        if math.isnan(self._due):
+            self._due, self._updated = now + self.period * self._rng.random(), now
+        dt, self._updated = now - self._updated, now
+        self._others *= math.exp(-dt / self._memory)
+        self._load *= math.exp(-dt)
+        if now >= self._due:
+            self._due = now + self.period * self._rng.uniform(0.8, 1.2)
+            return self.period
+        if urgent and now - self._extra_at >= _EXTRA_GAP and self._load < 1.5 * RATE:
+            self._extra_at = now
+            return 0.0
+        return None
+
+    @property
+    def _memory(self) -> float:
+        return 5.0 + self.period

@@ -1,0 +1,236 @@
+"""Hands out goals. It keeps nothing that a robot needs later, so it may die and restart freely."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from sensorcov_ros.core.arrays import Floats, Point
+from sensorcov_ros.core.assignment import assign
+from sensorcov_ros.core.planning import choose_seeds
+from sensorcov_ros.core.relocation import relocate
+from sensorcov_ros.core.seeding import fresh_seed, next_seed
+from sensorcov_ros.errors import SensorcovError
+from sensorcov_ros.fleet.messages import (
+    DEPLOYED,
+    TRANSIT,
+    Briefing,
+    Goal,
+    Outbox,
+    Sighting,
+    Status,
+)
+from sensorcov_ros.fleet.participant import COORDINATOR
+from sensorcov_ros.fleet.roll import Entry, Watcher, some_of
+from sensorcov_ros.scenario.model import Scenario
+
+_GRACE = 2.0
+"""Seconds to wait for the state of a robot whose pose has come: it may be at work already."""
+_INTRODUCTIONS = 8
+_EDIT_SETTLES = 1.0
+_RELOCATION_GAP = 10.0
+
+
+@dataclass
+class _Posting:
+    """What one robot has been told."""
+
+    goal: Goal | None = None
+    done: bool = False
+    briefing: Briefing | None = None
+
+
+class Coordinator(Watcher):
+    """Seeds a waiting fleet once, gives a newcomer one goal, and leaves a working fleet alone."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario, COORDINATOR, 0.2)
+        self.seed = fresh_seed() if scenario.seeding.seed is None else scenario.seeding.seed
+        self._rng = np.random.default_rng(self.seed)
+        self._postings: dict[str, _Posting] = {}
+        self._fresh_goals: dict[str, Goal] = {}
+        self._deployed = scenario.seeding.method == 'none'
+        self._seeded = False
+        self._first_step = math.inf
+        self._relocated_at = -math.inf
+
+    def reseed(self, now: float) -> tuple[bool, str]:
+        """Draw new goals for the robots that are present; tell whether that worked, and what."""
+        present = self._present(now)
+        if not present:
+            return False, 'no robot has reported its pose'
+        seeding = self.scenario.seeding
+        method = 'weighted_d2' if seeding.method == 'none' else seeding.method
+        try:
+            seeds = choose_seeds(
+                self.field,
+                len(present),
+                self._rng,
+                method=method,
+                epsilon=seeding.epsilon,
+                refine=seeding.refine,
+            )
+        except SensorcovError as error:
+            self._alarm(now, f'cannot draw goals: {error}')
+            return False, str(error)
+        positions = np.array([entry.pose[:2] for entry in present.values()])
+        for name, (x, y) in zip(
+            present, seeds[assign(self.field, positions, seeds)].tolist(), strict=True
+        ):
+            self._send(now, name, (x, y))
+        self._deployed = self._seeded = True
+        text = f'gave goals to {len(present)} robots ({method}, seed {self.seed})'
+        self._notices.say('info', text)
+        return True, text
+
+    def _decide(self, now: float) -> Outbox:
+        self._first_step = min(self._first_step, now)
+        everyone = self._everyone(now)
+        self._postings = {name: p for name, p in self._postings.items() if name in self._roll}
+        present = self._present(now)
+        self._note_progress(now, present)
+        if not self._deployed:
+            self._start(now, present)
+        else:
+            self._welcome(now, present)
+            self._relocate(now, present)
+        # A state carries the pose, so the faster topic is needed only where there is none.
+        stateless = frozenset(
+            name for name in everyone if name not in present or present[name].state is None
+        )
+        outbox = Outbox(stateless if not self._deployed else frozenset(), everyone)
+        outbox.briefings = self._brief(now, present)
+        outbox.goals, self._fresh_goals = self._fresh_goals, {}
+        return outbox
+
+    def _note_progress(self, now: float, present: dict[str, Entry]) -> None:
+        for name, entry in present.items():
+            if entry.state is not None and entry.state.phase in DEPLOYED:
+                if not self._deployed:
+                    self._notices.say('info', 'the fleet is at work; /coverage/reseed moves it')
+                    self._deployed = True
+                posting = self._postings.setdefault(name, _Posting())
+                posting.done |= posting.goal is None or posting.goal.has_stamp(entry.state.reached)
+
+    def _start(self, now: float, present: dict[str, Entry]) -> None:
+        if missing := self.waiting_for(now):
+            if now - self._first_step >= 1.0:
+                self._notices.nag(now, 'waiting', 'info', self._waiting_text(missing))
+        elif all(e.state is not None or now - e.first_heard_at > _GRACE for e in present.values()):
+            self.reseed(now)
+
+    def _welcome(self, now: float, present: dict[str, Entry]) -> None:
+        """Give each waiting newcomer a goal, by one more weighted-D² step from the others."""
+        for name, entry in present.items():
+            if name in self._postings or entry.state is None:
+                continue
+            if name in self._listed and not self._seeded:
+                # It was seeded, if at all, before this coordinator started: it stays where it is.
+                self._postings[name] = _Posting(done=True)
+                continue
+            others = [other for other in present if other in self._postings]
+            sites = self._sites(others, present)
+            self._send(now, name, next_seed(self.field, sites, self._rng, None))
+            self._notices.say('info', f'{name} has joined, and has a goal')
+
+    def _relocate(self, now: float, present: dict[str, Entry]) -> None:
+        """Move a few robots, at most once for each change of the density."""
+        if (
+            self._edited_at <= self._relocated_at
+            or now - self._edited_at < _EDIT_SETTLES
+            or now - self._relocated_at < _RELOCATION_GAP
+            or not present
+            or any(self._phase(now, entry) == TRANSIT for entry in present.values())
+        ):
+            return
+        self._relocated_at = now
+        names = list(present)
+        moves = relocate(self.field, self._sites(names, present), self._rng)
+        for index, goal in moves.items():
+            self._send(now, names[index], goal)
+        if moves:
+            moved = some_of([names[index] for index in moves])
+            self._notices.say('info', f'the density has changed: relocating {moved}')
+
+    def _send(self, now: float, name: str, point: Point) -> None:
+        last = self._postings.get(name)
+        stamp = max(now, last.goal.stamp + 1e-3 if last and last.goal else 1e-3)
+        self._fresh_goals[name] = Goal(stamp, point)
+        self._postings[name] = _Posting(self._fresh_goals[name])
+
+    def _sites(self, names: list[str], present: dict[str, Entry]) -> Floats:
+        """Give (n, 2) where these robots count: at a goal still ahead, else where they say."""
+        sites = []
+        for name in names:
+            posting = self._postings.get(name)
+            ahead = posting.goal if posting and not posting.done else None
+            sites.append(ahead.point if ahead else present[name].site)
+        return np.array(sites, dtype=float).reshape(-1, 2)
+
+    def _brief(self, now: float, present: dict[str, Entry]) -> dict[str, Briefing]:
+        """Give the briefings that have changed. A new goal or a new node gets introductions."""
+        changed, strangers = {}, []
+        for name, posting in self._postings.items():
+            state = self._roll[name].state
+            briefing = Briefing(
+                posting.goal.stamp if posting.goal else 0.0,
+                posting.done,
+                self._fingerprint,
+                self._pause.count,
+                self._density.version,
+                self.seed,
+                instance=state.me.instance if state else '',
+            )
+            if briefing != posting.briefing:
+                if posting.briefing is None or posting.briefing.instance != briefing.instance:
+                    strangers.append(name)
+                changed[name] = posting.briefing = briefing
+        if strangers:
+            for name, near in self._introductions(now, strangers, present).items():
+                changed[name] = changed[name]._replace(neighbours=near)
+        return changed
+
+    def _introductions(
+        self, now: float, strangers: list[str], present: dict[str, Entry]
+    ) -> dict[str, tuple[Sighting, ...]]:
+        """Give, for each stranger, the robots nearest to where it is and to where it is going."""
+        states = {name: entry.state for name, entry in present.items() if entry.state}
+        names = list(states)
+        if len(names) < 2:
+            return {}
+        sites = self._sites(names, present)
+        places = np.array([present[name].pose[:2] for name in names])
+        count = min(_INTRODUCTIONS + 1, len(names))
+        nearest = np.hstack(
+            [cKDTree(points).query(points, count)[1] for points in (places, sites)]
+        )
+        seen = [
+            states[name].me._replace(age=now - present[name].state_at, site=(x, y))
+            for name, (x, y) in zip(names, sites.tolist(), strict=True)
+        ]
+        wanted = set(strangers)
+        return {
+            name: tuple(seen[other] for other in sorted(set(nearest[row].tolist()) - {row}))
+            for row, name in enumerate(names)
+            if name in wanted
+        }
+
+    @staticmethod
+    def _waiting_text(missing: list[str]) -> str:
+        return f'waiting for the pose of {some_of(missing)} (/coverage/reseed starts without)'
+
+    def _describe(self, now: float) -> Status:
+        missing = self.waiting_for(now)
+        values = {
+            'seed': str(self.seed),
+            'robots': str(len(self._present(now))),
+            'missing': ','.join(missing),
+        }
+        if not self._deployed:
+            return Status('warn', self._waiting_text(missing) if missing else 'seeding', values)
+        if missing:
+            return Status('warn', f'no word from {some_of(missing)}', values)
+        return Status('ok', 'the fleet is deployed', values)

@@ -1,0 +1,326 @@
+"""Everything that one robot decides, from its own pose and its neighbours' messages."""
+
+from __future__ import annotations
+
+import math
+import random
+
+import numpy as np
+
+from sensorcov_ros.fleet.beacon import Beacon
+from sensorcov_ros.fleet.messages import (
+    DESCENT,
+    SETTLED,
+    STOP,
+    TRANSIT,
+    WAITING,
+    Briefing,
+    Goal,
+    Outbox,
+    Pose,
+    PoseNews,
+    Sighting,
+    State,
+    Status,
+)
+from sensorcov_ros.fleet.mission import Mission
+from sensorcov_ros.fleet.neighbours import Neighbours, can_reach
+from sensorcov_ros.fleet.orders import Orders
+from sensorcov_ros.fleet.participant import Participant, usable
+from sensorcov_ros.fleet.pilot import Pilot, Situation
+from sensorcov_ros.fleet.pose_filter import PoseFilter
+from sensorcov_ros.scenario.model import Scenario
+
+POSE_TIMEOUT = 0.6
+"""Seconds without a pose after which a robot stops."""
+PAUSED = 'paused'
+
+
+class Robot(Participant):
+    """One robot's state machine. `rng` makes it repeatable; give each start of a node its own."""
+
+    def __init__(self, scenario: Scenario, name: str, rng: random.Random | None = None) -> None:
+        super().__init__(scenario, name, 1 / scenario.lloyd.rate)
+        rng = rng or random.Random()
+        self.member = scenario.member(name)
+        self._instance = f'{rng.getrandbits(32):08x}'
+        self._filter = PoseFilter()
+        self._neighbours = Neighbours(name, scenario.radio, self.field.bounds)
+        self._beacon = Beacon(len(scenario.members), rng)
+        self._orders = Orders(scenario, self._instance, 1.5 + 1.5 * self._beacon.period)
+        pilot = Pilot(scenario, self.member, self._neighbours)
+        self._mission = Mission(scenario, self.member, pilot, self._notices, rng)
+        self._listed = name in scenario.names
+        self._state_period = min(0.5, scenario.radio.timeout / 4)
+        self._stagger = rng.random()
+        self._review_at = -math.inf
+        self._state: State | None = None
+        self._pose_fault = ''
+        self._lost = ''
+        self._twin_at = self._foreign_at = -math.inf
+        self._told = (WAITING, '')
+        self._first_step = math.inf
+
+    @property
+    def phase(self) -> str:
+        return self._mission.phase
+
+    def on_pose(self, now: float, pose: Pose) -> None:
+        """Take a measurement of the robot's own pose, in the scenario's frame."""
+        if usable(*pose):
+            self._pose_fault = ''
+            self._filter.measure(now, pose)
+            self._orders.start(now)
+        else:
+            self.on_pose_fault(now, f'the pose on {self.member.pose.topic} is not finite')
+
+    def on_pose_fault(self, now: float, reason: str) -> None:
+        """Stop until a good pose comes."""
+        self._pose_fault = reason
+
+    def on_goal(self, now: float, goal: Goal) -> None:
+        """Take a goal. One outside the region is dropped, unless it is only just outside."""
+        if usable(*goal.point):
+            x, y = self.field.project(np.array([goal.point]))[0].tolist()
+            if math.dist((x, y), goal.point) <= self.member.radius + self.scenario.lloyd.tolerance:
+                self._orders.hear_goal(now, Goal(goal.stamp, (x, y)))
+                return
+        self.reject(now, 'coverage/goal', f'{goal.point} is not a point of the region')
+
+    def on_briefing(self, now: float, briefing: Briefing) -> None:
+        """Take the coordinator's briefing."""
+        if self._compare_notes(now, 'coordinator', briefing):
+            self._orders.hear_briefing(now, briefing)
+            if briefing.instance == self._instance:
+                self._neighbours.introduce(now, briefing.neighbours)
+                self._review_at = now
+        else:
+            self._foreign_at = now
+
+    def on_state(self, now: float, state: State) -> None:
+        """Take the state of a followed robot."""
+        sender = state.me
+        if sender.name == self.name:
+            if sender.instance != self._instance:
+                self._twin_at = now
+                self._alarm_twins(now, self.name)
+            return
+        familiar = self._compare_notes(now, sender.name, state)
+        if familiar:
+            self._orders.hear_peer(now, state)
+            if state.offer or state.reply:
+                self._mission.trader.hear(state)
+        else:
+            self._foreign_at = now
+        self._neighbours.hear_state(now, state, self._state and self._state.me, not familiar)
+
+    def on_beacon(self, now: float, state: State) -> None:
+        """Take any robot's beacon, and look round at once if a stranger is close."""
+        sender = state.me
+        if sender.instance != self._instance:
+            self._beacon.hear(state.beacon_period)
+            stranger = sender.name not in self._neighbours.peers
+            if stranger and self._state is not None and can_reach(self._state.me, sender):
+                self._review_at = now
+            self.on_state(now, state)
+
+    def stopped(self, now: float) -> bool:
+        """Tell whether something holds the robot still at this moment."""
+        return bool(self._hold(now))
+
+    def _take_pose(self, now: float, news: PoseNews) -> None:
+        self._neighbours.hear_pose(now, news)
+
+    def _pose_problem(self, now: float) -> str:
+        if self._pose_fault:
+            return self._pose_fault
+        if self._filter.pose is None:
+            return f'no pose yet on {self.member.pose.topic}'
+        if now - self._filter.measured_at > POSE_TIMEOUT:
+            return f'the pose on {self.member.pose.topic} has gone stale'
+        return ''
+
+    def _hold(self, now: float) -> str:
+        """Give the reason to stand still, or ''."""
+        if problem := self._pose_problem(now) or self._lost:
+            return problem
+        if self._pause.active:
+            return PAUSED
+        timeout = self.scenario.radio.timeout
+        if now - self._twin_at < timeout:
+            return 'another node has this name'
+        # The one that joins stays out, so that one wrong file cannot halt a working fleet.
+        if self.phase == WAITING and now - self._foreign_at < timeout + 2 * self._beacon.period:
+            return 'another node has a different scenario'
+        return ''
+
+    def _decide(self, now: float) -> Outbox:
+        pose = self._filter.pose
+        if pose is None:
+            self._tell(now, self._hold(now))
+            return Outbox()
+        mission, neighbours = self._mission, self._neighbours
+        before = mission.phase
+        reviewing = now >= self._review_at
+        if reviewing:
+            self._check_bearings(pose)
+        hold = self._hold(now)
+        self._obey(now, hold)
+        self._look_round(now, pose, reviewing or mission.phase != before)
+        command = STOP
+        if hold or mission.phase == WAITING:
+            mission.hold()
+        else:
+            age, deviation = now - self._filter.measured_at, self._filter.deviation
+            at = Situation(now, self.field, pose, age, deviation, self._speed_limit())
+            command = mission.step(at)
+            if before == TRANSIT and mission.phase != TRANSIT:
+                self._orders.arrive()
+                self._review_at = now
+        self._filter.command(now, command)
+        self._tell(now, hold)
+        outbox = Outbox(neighbours.follow_poses, neighbours.follow_states, command=command)
+        outbox.target = mission.target
+        if not self._pose_problem(now):
+            outbox.pose = PoseNews(self.name, now, pose)
+        self._speak(now, pose, hold, reviewing, outbox)
+        return outbox
+
+    def _obey(self, now: float, hold: str) -> None:
+        if hold and hold != PAUSED:
+            return
+        goal = self._orders.take_goal(now)
+        if goal is not None:
+            self._mission.go_to(goal.point)
+        elif self.phase == WAITING and self._orders.should_descend(now):
+            self._mission.descend()
+
+    def _look_round(self, now: float, pose: Pose, review: bool) -> None:
+        """Update the cell, and at a review the choice of neighbours.
+
+        A cell on a map costs a search, so there it waits for a review.
+        """
+        mission, neighbours, here = self._mission, self._neighbours, pose[:2]
+        descending = mission.phase in (DESCENT, SETTLED)
+        if review:
+            me = self._sighting(now, pose)
+            known = neighbours.known(now, me)
+            if descending:
+                mission.cell.update(self.field, here, known)
+            neighbours.review(now, me, known, mission.cell.shaping if descending else ())
+            # The first interval is random, so that robots started together do not stay in step.
+            self._review_at = now + self._state_period * (1 - self._stagger) - self.period / 2
+            self._stagger = 0.0
+        elif descending and self.field.euclidean:
+            mission.cell.update(self.field, here, neighbours.peers.values())
+
+    def _check_bearings(self, pose: Pose) -> None:
+        """On a map, refuse to drive from inside an obstacle or from a room that is cut off."""
+        self._lost = ''
+        grid = self.scenario.region.map
+        if grid is not None:
+            outside = math.dist(pose[:2], self.field.project(np.array([pose[:2]]))[0])
+            widest = max(member.radius for member in self.scenario.members)
+            if outside > 2 * grid.resolution + widest:
+                self._lost = (
+                    f'{self.name} at ({pose.x:.1f}, {pose.y:.1f}) is inside an obstacle, or cut '
+                    'off from the region: move it, or correct its localisation'
+                )
+
+    def _speed_limit(self) -> float:
+        """Keep slow enough to hear two beacons from a stranger who has just come into range."""
+        if not self.member.radius:
+            return self.member.max_speed
+        warning = 2 * min(self._beacon.period, 1.0) + 0.5 + self._neighbours.latency
+        room = max(self.scenario.radio.range - 2 * self.member.radius, self.member.radius)
+        return min(self.member.max_speed, room / (2 * warning))
+
+    def _sighting(self, now: float, pose: Pose) -> Sighting:
+        unsure = self._lost or now - self._filter.measured_at > self.scenario.radio.timeout
+        site = None if unsure else self._mission.goal or pose[:2]
+        member = self.member
+        return Sighting(
+            self.name, self._instance, now, 0.0, pose[:2], site, member.radius, member.max_speed
+        )
+
+    def _speak(self, now: float, pose: Pose, hold: str, regular: bool, outbox: Outbox) -> None:
+        """Send the state at each review and on any news, and the beacon when it is due."""
+        trader, last = self._mission.trader, self._state
+        joining = self.phase == WAITING and (
+            not self._listed or self._orders.fleet_deployed_at <= now
+        )
+        urgent = regular and (joining or self._neighbours.unaware(now, 1.5, 4.0))
+        period = self._beacon.due(now, urgent)
+        news = (self.phase == TRANSIT, hold, self._pause.count, trader.offer, trader.reply)
+        changed = last is None or news != (
+            last.phase == TRANSIT,
+            last.hold,
+            last.pauses,
+            last.offer,
+            last.reply,
+        )
+        if not (regular or changed or period is not None):
+            return
+        state = State(
+            self._sighting(now, pose),
+            pose.yaw,
+            self.phase,
+            hold,
+            self._orders.reached,
+            self._fingerprint,
+            self._pause.count,
+            self._density.version,
+            0.0,
+        )
+        if period is not None:
+            outbox.beacon = state._replace(beacon_period=period)
+        if regular or changed:
+            gossip = self._neighbours.gossip(now)
+            self._state = state._replace(neighbours=gossip, offer=trader.offer, reply=trader.reply)
+            outbox.state = self._state
+
+    def _tell(self, now: float, hold: str) -> None:
+        """Log each hold and each long stage, but not every pause for breath in the descent."""
+        stage = DESCENT if self.phase == SETTLED else self.phase
+        if (
+            hold
+            and hold != PAUSED
+            and (self._filter.pose or self._pose_fault or self._overdue(now))
+        ):
+            self._notices.nag(now, 'hold', 'warn', f'standing still: {hold}')
+        if (stage, hold == PAUSED) != (self._told[0], self._told[1] == PAUSED):
+            self._notices.say('info', self._describe(now).summary)
+        self._told = stage, hold
+
+    def _overdue(self, now: float) -> bool:
+        self._first_step = min(self._first_step, now)
+        return now - self._first_step > 3.0
+
+    def _describe(self, now: float) -> Status:
+        mission, hold, pose = self._mission, self._hold(now), self._filter.pose
+        peers = self._neighbours.peers.values()
+        goal = '({:.2f}, {:.2f})'.format(*mission.goal) if mission.goal else ''
+        centroid = None if mission.goal else mission.cell.centroid
+        values = {
+            'phase': self.phase,
+            'hold': hold,
+            'pose_age': f'{now - self._filter.measured_at:.3f}',
+            'neighbours': ','.join(sorted(peer.name for peer in peers if not peer.silent)),
+            'silent': ','.join(sorted(peer.name for peer in peers if peer.silent)),
+            'goal': goal,
+            'centroid_distance': f'{math.dist(pose[:2], centroid):.3f}'
+            if pose and centroid
+            else '',
+            'latency': f'{self._neighbours.latency:.3f}',
+        }
+        if hold:
+            return Status('warn' if hold == PAUSED else 'error', hold, values)
+        if mission.blocked:
+            return Status('warn', 'blocked short of the centroid', values)
+        summary = {
+            WAITING: 'waiting for a goal',
+            TRANSIT: f'driving to {goal}',
+            DESCENT: 'descending to the centroid',
+            SETTLED: 'at the centroid',
+        }
+        return Status('ok', summary[self.phase], values)

@@ -1,0 +1,38 @@
+"""Runs a simulated fleet until it converges, with the failures that the scenario schedules."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from sensorcov_ros.fleet.frame import Frame
+from sensorcov_ros.fleet.messages import GONE, SETTLED
+from sensorcov_ros.fleet.observer import CALM
+from sensorcov_ros.sim.world import World
+
+
+def run(world: World, timeout: float, watch: Callable[[Frame], None]) -> bool:
+    """Step `world` for up to `timeout` more simulated seconds; tell whether it converged.
+
+    That is when no event is left and every working robot has rested long enough for any news
+    to have reached it. `watch` gets the true state at every control step.
+    """
+    scenario = world.scenario
+    events = sorted(
+        (event for event in scenario.sim.events if event.at >= world.time), key=lambda e: e.at
+    )
+    calm = CALM + 2 * scenario.sim.delay
+    end, stirred_at = world.time + timeout, world.time + scenario.radio.timeout
+    while True:
+        world.step()
+        while events and events[0].at <= world.time + 1e-9:
+            event = events.pop(0)
+            (world.fail if event.action == 'fail' else world.recover)(event.robot)
+            stirred_at = world.time + scenario.radio.timeout
+        frame = world.frame()
+        watch(frame)
+        if not {SETTLED, GONE}.issuperset(frame.phases):
+            stirred_at = max(stirred_at, world.time)
+        elif not events and world.time - stirred_at >= calm:
+            return SETTLED in frame.phases
+        if world.time >= end - 1e-9:
+            return False

@@ -1,0 +1,164 @@
+"""A whole fleet in one process: the same state machines as the ROS nodes, stepped in turn."""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from sensorcov_ros.core.arrays import Point
+from sensorcov_ros.fleet.coordinator import Coordinator
+from sensorcov_ros.fleet.frame import Frame
+from sensorcov_ros.fleet.messages import GONE, STOP, Briefing, Goal, Notice, Outbox, Pose
+from sensorcov_ros.fleet.participant import COORDINATOR
+from sensorcov_ros.fleet.robot import Robot
+from sensorcov_ros.scenario.model import Scenario
+from sensorcov_ros.sim.body import Body
+from sensorcov_ros.sim.radio import Radio
+
+_CLOCK_SPREAD = 600.0
+"""Robots' clocks differ by up to this many seconds."""
+
+
+@dataclass
+class Agent:
+    """A body, and the node that drives it unless that has failed."""
+
+    body: Body
+    clock: float
+    robot: Robot | None = None
+    outbox: Outbox = field(default_factory=Outbox)
+    goal: Goal | None = None
+    briefing: Briefing | None = None
+
+
+class World:
+    """Repeatable for a seed. The coordinator's links are perfect; the robots' are the radio's."""
+
+    def __init__(self, scenario: Scenario, seed: int, *, quantum: float = 0.0) -> None:
+        self.scenario = scenario
+        self.time = 0.0
+        self.agents: dict[str, Agent] = {}
+        self.notices: list[tuple[str, Notice]] = []
+        """Who logged what during the last step."""
+        seeded = replace(scenario, seeding=replace(scenario.seeding, seed=seed))
+        self.coordinator: Coordinator | None = Coordinator(seeded)
+        self._quantum = quantum
+        self._steps = 0
+        self._coordinator_due = 0.0
+        self._rng = random.Random(seed)
+        self._noise = np.random.default_rng([seed, 1])
+        self.radio = Radio(scenario.sim, scenario.radio.range, self._locate, self._rng)
+        self._pose_readers: dict[str, dict[str, None]] = defaultdict(dict)
+        self._state_readers: dict[str, dict[str, None]] = defaultdict(dict)
+        for name, start in zip(scenario.names, scenario.starts().tolist(), strict=True):
+            self.add(name, Pose(*start))
+
+    def add(self, name: str, pose: Pose) -> None:
+        """Put a robot on the floor and start its node."""
+        body = Body(self.scenario.member(name), pose, quantum=self._quantum)
+        self.agents[name] = Agent(body, self._rng.uniform(0, _CLOCK_SPREAD))
+        self.recover(name)
+
+    def fail(self, name: str) -> None:
+        """Stop a robot dead: its node ends and its body stays."""
+        agent = self.agents[name]
+        agent.robot = None
+        agent.body.command(STOP)
+        self._subscribe(name, agent, Outbox())
+
+    def recover(self, name: str) -> None:
+        """Start a failed robot's node afresh. It hears what the coordinator has latched."""
+        agent = self.agents[name]
+        if agent.robot is None:
+            agent.robot = Robot(self.scenario, name, random.Random(self._rng.getrandbits(64)))
+            if self.coordinator is not None:
+                self._post(agent, agent.briefing, agent.goal)
+
+    def step(self) -> None:
+        """Move the bodies through one control period, then let every node decide."""
+        dt = 1 / self.scenario.lloyd.rate
+        self.time, self._steps, self.notices = self._steps * dt, self._steps + 1, []
+        for agent in self.agents.values():
+            agent.body.advance(dt)
+        for due, _, receiver, handler, message in self.radio.arrivals(self.time):
+            agent = self.agents[receiver]
+            if agent.robot is not None:
+                getattr(agent.robot, handler)(due + agent.clock, message)
+        for name, agent in self.agents.items():
+            if agent.robot is not None:
+                now = self.time + agent.clock
+                pose = agent.body.measure(self.scenario.sim.pose_noise, self._noise)
+                agent.robot.on_pose(now, pose)
+                self._carry_out(name, agent, agent.robot.step(now))
+        if self.coordinator is not None and self.time >= self._coordinator_due - 1e-9:
+            self._coordinator_due = self.time + self.coordinator.period
+            outbox = self.coordinator.step(self.time)
+            self._share(COORDINATOR, outbox)
+            for name, briefing in outbox.briefings.items():
+                self._post(self.agents[name], briefing, outbox.goals.get(name))
+
+    def frame(self) -> Frame:
+        """Give the true state of the fleet."""
+        agents = self.agents.values()
+        nodes = [agent.robot for agent in agents if agent.robot]
+        return Frame(
+            self.time,
+            nodes[0].field if nodes else self.scenario.field(),
+            tuple(self.agents),
+            np.array([agent.body.pose for agent in agents]),
+            np.array([self.scenario.member(name).radius for name in self.agents]),
+            tuple(agent.robot.phase if agent.robot else GONE for agent in agents),
+            np.array([agent.goal.point if agent.goal else (np.nan, np.nan) for agent in agents]),
+            np.array([agent.robot is not None for agent in agents]),
+        )
+
+    def _locate(self, name: str) -> Point:
+        return self.agents[name].body.pose[:2]
+
+    def _post(self, agent: Agent, briefing: Briefing | None, goal: Goal | None) -> None:
+        agent.briefing, agent.goal = briefing or agent.briefing, goal or agent.goal
+        if agent.robot is not None:
+            if briefing is not None:
+                agent.robot.on_briefing(self.time + agent.clock, briefing)
+            if goal is not None:
+                agent.robot.on_goal(self.time + agent.clock, goal)
+
+    def _carry_out(self, name: str, agent: Agent, outbox: Outbox) -> None:
+        agent.body.command(outbox.command)
+        self._subscribe(name, agent, outbox)
+        for readers, handler, message in (
+            (self._pose_readers[name], 'on_peer_pose', outbox.pose),
+            (self._state_readers[name], 'on_state', outbox.state),
+            (self.agents, 'on_beacon', outbox.beacon),
+        ):
+            if message is not None:
+                self.radio.send(self.time, name, readers, handler, message)
+        if outbox.state is not None and self.coordinator is not None:
+            self.coordinator.on_state(self.time, outbox.state)
+        self._share(name, outbox)
+
+    def _share(self, sender: str, outbox: Outbox) -> None:
+        """Pass on the log, and the density, which travels on a reliable topic."""
+        if outbox.notices:
+            self.notices += [(sender, notice) for notice in outbox.notices]
+        if outbox.sync is not None:
+            for agent in self.agents.values():
+                if agent.robot is not None:
+                    agent.robot.on_density_sync(self.time + agent.clock, outbox.sync)
+            if self.coordinator is not None:
+                self.coordinator.on_density_sync(self.time, outbox.sync)
+
+    def _subscribe(self, name: str, agent: Agent, outbox: Outbox) -> None:
+        for readers, old, new in (
+            (self._pose_readers, agent.outbox.follow_poses, outbox.follow_poses),
+            (self._state_readers, agent.outbox.follow_states, outbox.follow_states),
+        ):
+            if old is not new:
+                for other in old - new:
+                    del readers[other][name]
+                for other in new - old:
+                    readers[other][name] = None
+        agent.outbox = outbox
