@@ -44,8 +44,8 @@ def _block(
 ) -> tuple[float, Floats] | None:
     """Give the extent and the points of the `count` places nearest to `anchor`, if they exist.
 
-    Nearness is the larger of |dx| and |dy|, which makes a square, plus the detour that walls force,
-    which keeps the block on one side of them.
+    Nearness is the larger of |dx| and |dy|, which makes a square, plus the detour that walls
+    force, which keeps the block on one side of them.
     """
     diameter = math.dist(field.bounds[:2], field.bounds[2:])
     reach = 2 * spacing * (math.sqrt(count) + 1)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,6 @@ from sensorcov_ros.core.density import Density
 from sensorcov_ros.core.field import Field
 from sensorcov_ros.core.seeding import candidates_for
 from sensorcov_ros.errors import InputError
-from sensorcov_ros.scenario import limits
 from sensorcov_ros.scenario.entry import Entry
 from sensorcov_ros.scenario.model import Scenario
 
@@ -32,25 +30,15 @@ def check_field(scenario: Scenario, top: Entry) -> Field:
         raise top['density'].error(str(error)) from error
 
 
-def check_seeding(scenario: Scenario, entry: Entry) -> None:
+def check_seeding(scenario: Scenario, entry: Entry, robots: Entry) -> None:
     """Refuse a seeding grid that is too fine to compute, or too coarse to seat every robot."""
-    field, seeding = scenario.field(), scenario.seeding
-    if seeding.epsilon is not None:
-        left, bottom, right, top = field.bounds
-        cells = math.ceil((right - left) / seeding.epsilon) * math.ceil(
-            (top - bottom) / seeding.epsilon
-        )
-        if cells > limits.GRID_CELLS:
-            raise entry['epsilon'].error(
-                f'{seeding.epsilon:g} makes {cells:.3g} grid cells, more than the limit of '
-                f'{limits.GRID_CELLS:,}; raise it, or leave it out to have it chosen'
+    seeding = scenario.seeding
+    drawn = seeding.method == 'weighted_d2'
+    if drawn or seeding.epsilon is not None:  # A robot that joins later is drawn from it too.
+        with (entry['epsilon'] if entry['epsilon'].given else robots).blamed():
+            candidates_for(
+                scenario.field(), len(scenario.members) if drawn else 1, seeding.epsilon
             )
-    if seeding.method == 'weighted_d2' or (seeding.method, seeding.refine) in (
-        ('uniform', 'swap'),
-        ('uniform', 'full'),
-    ):
-        with entry['epsilon'].blamed():
-            candidates_for(field, len(scenario.members), seeding.epsilon)
 
 
 def check_starts(scenario: Scenario, entry: Entry, warnings: list[str]) -> None:

@@ -18,8 +18,6 @@ ROBOTS = 10_000
 CORNERS = 5_000
 """Of a polygon and all its holes together."""
 GAUSSIANS = 1_000
-GRID_CELLS = 4_000_000
-"""Seeding cells of side ε in the region's bounding box."""
 
 COORDINATE = 1e8
 """Metres from the origin: room for UTM coordinates, with squares that stay precise."""

@@ -24,8 +24,8 @@ def _config_folder() -> Path:
     if (source / 'resource' / 'sensorcov_ros').is_file() and (source / 'config').is_dir():
         return source / 'config'
     sourced = os.environ.get('AMENT_PREFIX_PATH', '').split(os.pathsep)
-    for prefix in (*package.parents, sys.prefix, *filter(None, sourced)):
-        folder = Path(prefix, 'share', 'sensorcov_ros', 'config')
+    for prefix in [*package.parents, *(Path(name) for name in (sys.prefix, *sourced) if name)]:
+        folder = prefix / 'share' / 'sensorcov_ros' / 'config'
         if os.path.isdir(folder):
             return folder
     raise SensorcovError('the shipped files are not installed; install sensorcov_ros again')
@@ -99,7 +99,7 @@ def load_scenario(
 
     area = checks.check_field(scenario, top).area
     checks.check_starts(scenario, top['robots']['members'], warnings)
-    checks.check_seeding(scenario, top['seeding'])
+    checks.check_seeding(scenario, top['seeding'], top['robots'])
     if not top['lloyd']['tolerance'].given:
         lloyd = replace(lloyd, tolerance=settings.default_tolerance(area))
     return replace(scenario, lloyd=lloyd, warnings=tuple(warnings))

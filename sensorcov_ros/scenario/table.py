@@ -45,7 +45,7 @@ class Table:
     def unlabelled(self) -> list[int]:
         """Give the columns that hold data: not the rows' names or numbers, and not a margin."""
         columns = list(range(self.values.shape[1]))
-        wordy = np.isnan(self.values).all(axis=0)
+        wordy = np.asarray(np.isnan(self.values).all(axis=0))
         while len(columns) > 1 and wordy[columns[0]] and not self.faults[columns[0]][1]:
             columns.pop(0)
         first = columns[0]
