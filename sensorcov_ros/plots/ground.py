@@ -1,0 +1,71 @@
+"""What lies under the robots, as arrays for pictures and RViz. Nothing here needs matplotlib."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensorcov_ros.core.arrays import Bools, Bounds, Floats
+from sensorcov_ros.core.field import Field
+from sensorcov_ros.scenario.model import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class DensityImage:
+    """φ at the centres of square pixels, row 0 at the bottom."""
+
+    values: Floats
+    """(rows, columns) φ over its greatest value in Q, cut off at 1 outside Q."""
+    inside: Bools
+    """(rows, columns) which pixels lie in Q."""
+    bounds: Bounds
+    pixel: float
+    """Metres."""
+
+    @property
+    def flat(self) -> bool:
+        return bool(np.all(self.values[self.inside] > 0.999))
+
+
+def density_image(field: Field, pixels: int = 480) -> DensityImage:
+    """Sample φ over the region, with `pixels` samples along its longer side."""
+    left, bottom, right, top = field.bounds
+    pixel = max(right - left, top - bottom) / pixels
+    columns = max(1, math.ceil((right - left) / pixel - 1e-6))
+    rows = max(1, math.ceil((top - bottom) / pixel - 1e-6))
+    x, y = left + pixel * (np.arange(columns) + 0.5), bottom + pixel * (np.arange(rows) + 0.5)
+    points = np.stack(np.meshgrid(x, y), axis=-1)
+    # In strips, since a test against a polygon may take memory for every point and edge.
+    strips = np.array_split(points.reshape(-1, 2), math.ceil(rows * columns / 8192))
+    inside = np.concatenate([field.contains(strip) for strip in strips]).reshape(rows, columns)
+    values = field.density(points)
+    peak = values[inside].max(initial=0.0)
+    values = np.minimum(values, peak) / (peak or 1.0)
+    bounds = (left, bottom, left + columns * pixel, bottom + rows * pixel)
+    return DensityImage(values, inside, bounds, pixel)
+
+
+def view_of(scenario: Scenario, points: Floats | None = None) -> Bounds:
+    """Give what a picture should show: Q, the walls round it, the starts and (n, 2) `points`.
+
+    A stray point cannot shrink the region to less than a third of the picture.
+    """
+    box = np.reshape(scenario.field().bounds, (2, 2))
+    span = float(np.max(box[1] - box[0]))
+    starts = np.reshape([m.start[:2] for m in scenario.members if m.start is not None], (-1, 2))
+    shown = np.vstack([box, starts, np.empty((0, 2)) if points is None else points])
+    shown = np.clip(shown[np.isfinite(shown).all(axis=1)], box[0] - span, box[1] + span)
+    margin = 0.03 * span
+    if scenario.region.map is not None:
+        margin += max(m.radius for m in scenario.members) + 2 * scenario.region.map.resolution
+    low, high = shown.min(axis=0) - margin, shown.max(axis=0) + margin
+    return float(low[0]), float(low[1]), float(high[0]), float(high[1])
+
+
+def body_radii(radii: Floats, field: Field) -> Floats:
+    """Give (k,) radii to draw, in metres: the true ones, unless they are too small to see."""
+    left, bottom, right, top = field.bounds
+    spacing = math.sqrt(field.area / max(len(radii), 1))
+    return np.maximum(radii, min(0.013 * max(right - left, top - bottom), 0.14 * spacing))

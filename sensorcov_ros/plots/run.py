@@ -1,0 +1,63 @@
+"""A run as a picture: its last frame with trails and the cost over time, or an animation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sensorcov_ros.fleet.frame import Frame
+from sensorcov_ros.fleet.messages import GONE
+from sensorcov_ros.plots.files import blank_figure, check_format, save_still, write
+from sensorcov_ros.plots.film import Projector, encode_gif
+from sensorcov_ros.plots.ground import view_of
+from sensorcov_ros.plots.history import Trails, density_changes, evenly, read
+from sensorcov_ros.plots.sheet import Sheet, bare_frame, run_caption
+from sensorcov_ros.scenario.model import Scenario
+
+__all__ = ['check_format', 'save_run']
+
+_FILM_MS = 7000
+_HOLD_MS = 2500
+
+
+def save_run(path: str | Path, scenario: Scenario, frames: Sequence[Frame]) -> None:
+    """Draw `frames`, oldest first and maybe none, as a PNG, SVG, PDF or animated GIF."""
+    animated = check_format(path) == 'gif'
+    frames = list(frames) or [bare_frame(scenario)]
+    costly = not frames[-1].field.euclidean or len(frames[-1].names) > 200
+    picks = evenly(frames, 40 if costly else 80)
+    readings = [read(frames[index]) for index in picks]
+    times, costs = [r.frame.time for r in readings], [r.cost for r in readings]
+    trails, changes = Trails(frames), density_changes(frames)
+    symbols = ['robot', 'cell', 'goal', 'centroid', 'trail']
+    symbols += ['silent robot'] * any(GONE in frame.phases for frame in frames)
+    symbols += ['new density'] * bool(changes)
+
+    with blank_figure(85 if animated else 130) as figure:
+        sheet = Sheet(figure, scenario, view_of(scenario, trails.points()), symbols)
+        sheet.chart.fit(times[-1], costs)
+
+        def show(step: int) -> bool:
+            reading, shown = readings[step], slice(step + 1)
+            sheet.chart.show(times[shown], costs[shown], [t for t in changes if t <= times[step]])
+            behind = trails.until(picks[step], reading.frame.names)
+            return sheet.show(reading, run_caption(reading), behind)
+
+        if not animated:
+            show(len(picks) - 1)
+            save_still(path, figure)
+            return
+        projector, images = Projector(sheet), []
+        for step in range(len(picks)):
+            projector.draw(everything=show(step))
+            images.append(projector.snapshot())
+    write(path, encode_gif(images, _durations(times)))
+
+
+def _durations(times: Sequence[float]) -> list[int]:
+    """Give each frame's milliseconds: a long run is sped up, and the last frame is held."""
+    speed = min(1000.0, _FILM_MS / max(times[-1] - times[0], 1e-9))
+    steps = np.clip(np.round(np.diff(times) * speed, -1), 40, 1000)
+    return [*steps.astype(int).tolist(), _HOLD_MS]

@@ -1,0 +1,175 @@
+"""The part of a picture that moves: cells, trails, goals, centroids, robots and their names."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection, PolyCollection
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
+from matplotlib.transforms import Affine2D
+
+from sensorcov_ros.core.arrays import Bools, Floats
+from sensorcov_ros.core.field import Field
+from sensorcov_ros.fleet.frame import Frame
+from sensorcov_ros.fleet.messages import GONE, TRANSIT
+from sensorcov_ros.plots.colours import INK, SILENT, UNCOVERED, Colour
+from sensorcov_ros.plots.ground import body_radii
+from sensorcov_ros.plots.history import Reading
+
+MOST_NAMES = 30
+"""Beyond this many robots, names would hide the cells."""
+
+_TURN = np.linspace(0, 2 * math.pi, 24, endpoint=False)
+_DISC = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
+_DIAMOND = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+_PLUS = np.array([[[-1, 0], [1, 0]], [[0, -1], [0, 1]]])
+_CROSS = np.array([[[-1, -1], [1, 1]], [[-1, 1], [1, -1]]])
+
+
+def _compound(pieces: Floats) -> Path:
+    """Join (n, m, 2) pieces into one path, which fills with no seams and draws in one go."""
+    codes = np.full(pieces.shape[:2], Path.LINETO, dtype=Path.code_type)
+    codes[:, :1] = Path.MOVETO
+    return Path(pieces.reshape(-1, 2), codes.ravel())
+
+
+def _stamp(shape: Floats, centres: Floats, sizes: Floats) -> Floats:
+    """Give a copy of an (..., 2) shape at each of (k, 2) centres, scaled by (k,) sizes."""
+    spread = (slice(None), *[None] * (shape.ndim - 1))
+    return centres[spread] + sizes[spread][..., None] * shape
+
+
+@lru_cache(maxsize=4 * MOST_NAMES)
+def _lettering(name: str) -> Path:
+    """Give a name's outline in points, centred on x = 0."""
+    text = TextPath((0, 0), name if len(name) <= 20 else f'{name[:9]}…{name[-10:]}', size=8)
+    return Path(text.vertices - [text.vertices[:, 0].max() / 2, 0], text.codes)
+
+
+def _faded(colours: Floats, alpha: float) -> Floats:
+    return np.column_stack([colours, np.full(len(colours), alpha)])
+
+
+class Scene:
+    """The fleet on axes in metres. Every layer is one artist, however many robots there are."""
+
+    def __init__(
+        self, axes: Axes, colour_of: Callable[[str], Colour], steers: Callable[[str], bool]
+    ) -> None:
+        self._axes, self._colour_of, self._steers = axes, colour_of, steers
+        self.artists: list[Artist] = []
+
+    def show(self, reading: Reading, trails: Floats | None = None) -> None:
+        """Replace what is shown. `trails` is (k, n, 2), in the order of the frame's names."""
+        for artist in self.artists:
+            artist.remove()
+        self.artists = []
+        frame, field = reading.frame, reading.frame.field
+        if reading.cells is None:
+            anywhere = field.project(np.array([field.bounds[:2]]))
+            self._cells(field, anywhere, np.array([UNCOVERED]), 1.0)
+        if not frame.names:
+            return
+        gone = np.array([phase == GONE for phase in frame.phases])
+        colours = np.array([self._colour_of(name) for name in frame.names])
+        radii = body_radii(frame.radii, frame.field)
+        marks = body_radii(np.zeros(len(radii)), frame.field)
+        weight = float(np.clip((20 / len(radii)) ** 0.3, 0.3, 1))
+
+        if reading.cells is not None:
+            self._cells(field, frame.poses[frame.covering, :2], colours[frame.covering], weight)
+        if trails is not None:
+            tint = _faded(np.where(gone[:, None], SILENT, 0.8 * colours), 0.7 * weight**1.6)
+            self._add(LineCollection(list(trails), colors=tint, linewidths=1.2 * weight))
+        self._goals(frame, ~gone, colours, marks, weight)
+        self._bodies(frame, gone, colours, radii, weight)
+        if reading.cells is not None:
+            crosses = _stamp(_PLUS, reading.cells.centroid, 0.55 * marks[frame.covering])
+            self._lines(crosses[reading.cells.mass > 0].reshape(-1, 2, 2), INK, 0.9 * weight)
+        if len(frame.names) <= MOST_NAMES:
+            self._names(frame.names, frame.poses[:, :2], radii)
+
+    def _add(self, collection: LineCollection | PathCollection | PolyCollection) -> None:
+        collection.set_zorder(3 + len(self.artists) / 100)
+        self.artists.append(self._axes.add_collection(collection, autolim=False))
+
+    def _lines(self, segments: Floats, colour: Colour, width: float) -> None:
+        pen = {'edgecolors': [colour], 'linewidths': width, 'capstyle': 'round', 'snap': False}
+        self._add(PathCollection([_compound(segments)], facecolors='none', **pen))
+
+    def _cells(self, field: Field, sites: Floats, colours: Floats, weight: float) -> None:
+        shapes = field.shapes(sites)
+        fills = [_compound(shape.triangles) for shape in shapes]
+        self._add(PathCollection(fills, facecolors=colours, linewidths=0, snap=False))
+        self.artists[-1].set_zorder(1)
+        if len(shapes) > 1:
+            edges = np.concatenate([shape.segments for shape in shapes])
+            self._lines(edges, (1.0, 1.0, 1.0), (1.5 if field.euclidean else 0.9) * weight)
+            self.artists[-1].set_zorder(2.2)
+
+    def _goals(
+        self, frame: Frame, alive: Bools, colours: Floats, sizes: Floats, weight: float
+    ) -> None:
+        has = alive & np.isfinite(frame.goals).all(axis=1)
+        bound = has & np.array([phase == TRANSIT for phase in frame.phases])
+        if frame.field.euclidean and len(frame.names) <= MOST_NAMES:
+            ways = np.stack([frame.goals[bound], frame.poses[bound, :2]], axis=1)
+            tint = _faded(0.8 * colours[bound], 0.9)
+            self._add(LineCollection(list(ways), colors=tint, linewidths=0.9, linestyles=':'))
+        diamonds = _stamp(_DIAMOND, frame.goals[has], 0.85 * sizes[has])
+        self._add(
+            PolyCollection(
+                diamonds, facecolors='white', edgecolors=colours[has], linewidths=1.3 * weight
+            )
+        )
+
+    def _bodies(
+        self, frame: Frame, gone: Bools, colours: Floats, radii: Floats, weight: float
+    ) -> None:
+        places, yaw = frame.poses[:, :2], frame.poses[:, 2]
+        self._add(
+            PolyCollection(
+                _stamp(_DISC, places, radii),
+                facecolors=np.where(gone[:, None], SILENT, colours),
+                edgecolors=np.where(gone[:, None], INK, (1.0, 1.0, 1.0)),
+                linewidths=1.2 * weight,
+            )
+        )
+        crosses = _stamp(_CROSS, places[gone], 0.5 * radii[gone]).reshape(-1, 2, 2)
+        noses = places + radii[:, None] * np.column_stack([np.cos(yaw), np.sin(yaw)])
+        steers = ~gone & np.array([self._steers(name) for name in frame.names])
+        headings = np.stack([places, noses], axis=1)[steers]
+        self._lines(np.concatenate([crosses, headings]), (1.0, 1.0, 1.0), 1.3 * weight)
+
+    def _names(self, names: Sequence[str], places: Floats, radii: Floats) -> None:
+        """Write each name above its robot, or else below, or not at all in a crowd."""
+        axes = self._axes
+        (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+        scale = axes.bbox.width / axes.figure.dpi * 72 / (right - left)
+        width, height = (right - left) * scale, (top - bottom) * scale
+        centres, reach = (places - (left, bottom)) * scale, radii[:, None] * scale
+        taken = np.hstack([centres - reach, centres + reach])
+        paths = []
+        for name, (x, y), (radius,) in zip(names, centres, reach, strict=True):
+            if not (0 <= x <= width and 0 <= y <= height):
+                continue
+            text = _lettering(name)
+            half = text.vertices[:, 0].max()
+            x = min(max(x, half + 1), width - half - 1)
+            for base in (y + radius + 3.5, y - radius - 9):
+                box = np.array([x - half, base - 2, x + half, base + 7])
+                clash = ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()
+                if not clash and box[1] >= 0 and box[3] <= height:
+                    taken = np.vstack([taken, box])
+                    move = Affine2D().translate(x, base).scale(1 / scale).translate(left, bottom)
+                    paths.append(text.transformed(move))
+                    break
+        halo = {'edgecolors': [(1, 1, 1, 0.7)], 'linewidths': 2.0, 'joinstyle': 'round'}
+        self._add(PathCollection(paths, facecolors='none', snap=False, **halo))
+        self._add(PathCollection(paths, facecolors=[INK], linewidths=0, snap=False))
