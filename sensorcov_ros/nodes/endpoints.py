@@ -110,3 +110,25 @@ class OpenTopic:
         self._callback(message, replay)
         if not replay:  # The callback may ignore a replay, and must then get the live copy.
             self._last = (time.monotonic(), message)
+
+
+class Caller:
+    """Sends a service its default request, and never waits for the answer."""
+
+    def __init__(self, node: Node, kind: Any, service: str) -> None:
+        self._client = node.create_client(kind, service)
+        self._kind = kind
+        self._pending: Any = None
+
+    @property
+    def ready(self) -> bool:
+        return bool(self._client.service_is_ready())
+
+    def call(self) -> bool:
+        """Send a request if there is a server; tell whether there was."""
+        if not self.ready:
+            return False
+        if self._pending is not None:  # A server that never answers must not fill the memory.
+            self._client.remove_pending_request(self._pending)
+        self._pending = self._client.call_async(self._kind.Request())
+        return True

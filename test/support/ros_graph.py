@@ -85,9 +85,6 @@ class Process:
     def alive(self):
         return self.popen.poll() is None
 
-    def signal(self, number):
-        self.popen.send_signal(number)
-
     def wait(self, timeout=PATIENCE):
         return self.popen.wait(timeout)
 
@@ -95,6 +92,9 @@ class Process:
         """Send a signal and give the exit status."""
         self.signal(number)
         return self.wait()
+
+    def signal(self, number):
+        self.popen.send_signal(number)
 
 
 class Graph:

@@ -1,0 +1,133 @@
+"""A robot's node."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from sensorcov_ros.errors import InputError, MessageError
+from sensorcov_ros.fleet import wire
+from sensorcov_ros.fleet.freshness import OutdatedError
+from sensorcov_ros.fleet.messages import Briefing, Outbox, Pose, Status
+from sensorcov_ros.fleet.robot import Robot
+from sensorcov_ros.nodes import convert, qos, topics
+from sensorcov_ros.nodes.clock import steady_timer
+from sensorcov_ros.nodes.drives import VelocityDrive
+from sensorcov_ros.nodes.endpoints import advertise
+from sensorcov_ros.nodes.lifeline import Lifeline
+from sensorcov_ros.nodes.link import FleetLink
+from sensorcov_ros.nodes.nav2_drive import Nav2Drive
+from sensorcov_ros.nodes.pose_sources import PoseInput
+from sensorcov_ros.scenario.model import Scenario
+
+_WATCH_EVERY = 0.1
+_CHECK_WIRING_EVERY = 5.0
+
+
+class RobotNode(Node):
+    """Drives one robot, in the namespace `/<name>`.
+
+    Subscribes to its pose source, `coverage/goal` and `coverage/briefing`. Publishes its commands,
+    `coverage/pose`, `coverage/state` and `/coverage/beacon`, and has the topics of a FleetLink.
+    """
+
+    def __init__(self, scenario: Scenario, name: str, lifeline: Lifeline, **options: Any) -> None:
+        super().__init__('coverage_robot', namespace=name, **options)
+        if self.get_namespace() != f'/{name}':
+            raise InputError(
+                f'robot {name} was started in the namespace {self.get_namespace()}: the fleet '
+                f'looks for it in /{name}, so remove the remapping or make the two agree'
+            )
+        member = scenario.member(name)
+        self._frame = scenario.frame
+        navigated = member.command.type == 'nav2'
+        self._drive = (
+            Nav2Drive(self, member, scenario.frame) if navigated else VelocityDrive(self, member)
+        )
+        lifeline.attach(self._drive)
+        self._robot = Robot(scenario, name)
+        self._link = FleetLink(
+            self,
+            self._robot,
+            scenario,
+            on_step=self._send,
+            on_pause=self._drive.hold,
+            before_blocking=None if navigated else self._drive.hold,
+            amend_status=self._amend,
+        )
+        self._input = PoseInput(
+            self, member, scenario.frame, self._link.now, self._take_pose, self._take_pose_error
+        )
+        self._has_heard_source = False
+        self._wiring_fault = ''
+        self._wiring_checked_at = time.monotonic() - _CHECK_WIRING_EVERY / 2
+
+        own = {leaf: topics.of_robot(name, leaf) for leaf in ('pose', 'state', 'goal', 'briefing')}
+        self._poses = advertise(self, PoseStamped, own['pose'], qos.STREAM)
+        self._states = advertise(self, String, own['state'], qos.STREAM)
+        self._beacons = advertise(self, String, topics.BEACON, qos.STREAM)
+        self._link.listen(String, own['briefing'], self._take_briefing, qos.LATCHED)
+        self._link.listen(PoseStamped, own['goal'], self._take_goal, qos.LATCHED)
+        steady_timer(self, _WATCH_EVERY, self._watch)
+
+    def _send(self, now: float, outbox: Outbox) -> None:
+        self._drive.send(outbox)
+        if outbox.pose is not None:
+            news = outbox.pose
+            self._poses.publish(convert.pose_stamped(news.stamp, self._frame, news.pose))
+        if outbox.state is not None:
+            self._states.publish(convert.text(outbox.state))
+        if outbox.beacon is not None:
+            self._beacons.publish(convert.text(outbox.beacon))
+
+    def _watch(self) -> None:
+        """Act between steps, and when steps have ceased with `/clock`."""
+        if self._link.clock.fault() or self._robot.stopped(self._link.now()):
+            self._drive.hold()
+        else:
+            self._drive.renew()
+        if time.monotonic() - self._wiring_checked_at > _CHECK_WIRING_EVERY:
+            self._wiring_checked_at = time.monotonic()
+            self._wiring_fault = self._source_fault() or self._drive.fault()
+            if self._wiring_fault:
+                self.get_logger().warning(self._wiring_fault)
+
+    def _source_fault(self) -> str:
+        if self._has_heard_source:
+            return ''
+        return f'no pose has come on {self._input.topic}: `sensorcov doctor` can say why'
+
+    def _amend(self, status: Status) -> Status:
+        if self._wiring_fault:
+            self._wiring_fault = self._source_fault() or self._drive.fault()
+        values = {
+            **status.values,
+            'pose_topic': self._input.topic,
+            'command_topic': self._drive.topic,
+            'command_type': self._drive.type,
+        }
+        if self._wiring_fault and status.level != 'error':
+            return Status('warn', self._wiring_fault, values)
+        return status._replace(values=values)
+
+    def _take_pose(self, now: float, pose: Pose) -> None:
+        self._has_heard_source = True
+        self._robot.on_pose(now, pose)
+
+    def _take_pose_error(self, now: float, topic: str, error: MessageError) -> None:
+        self._has_heard_source = True
+        if isinstance(error, OutdatedError):
+            self._robot.reject(now, topic, str(error))
+        else:
+            self._drive.hold()
+            self._robot.on_pose_fault(now, f'{topic}: {error}')
+
+    def _take_goal(self, now: float, message: PoseStamped) -> None:
+        self._robot.on_goal(now, convert.read_goal(message, self._frame))
+
+    def _take_briefing(self, now: float, message: String) -> None:
+        self._robot.on_briefing(now, wire.decode(Briefing, message.data))
