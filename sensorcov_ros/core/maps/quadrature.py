@@ -1,0 +1,129 @@
+"""φ gathered into weighted points, so that an integral over Q is a short sum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sensorcov_ros.core.arrays import Floats, Ints
+from sensorcov_ros.core.density import Density, Gaussian
+from sensorcov_ros.core.maps.indexing import Places, group_sums
+from sensorcov_ros.core.maps.pieces import SPLIT, Pieces
+from sensorcov_ros.errors import InputError
+
+_HEAVY = 1 / 800  # A piece with more of the mass than this is kept as its grains.
+_TAIL = 7.0  # Standard deviations beyond which a narrow Gaussian is left out.
+_PIXELS = 1 << 18  # That are weighed at once.
+
+
+@dataclass(frozen=True, eq=False)
+class Masses:
+    """Small patches of Q, each inside one piece."""
+
+    weight: Floats
+    places: Places
+    """Centres of mass."""
+    spread: Floats
+    """The mean squared distance of a patch's mass from its centre."""
+    piece: Ints
+
+    def merged(self, group: Ints) -> Masses:
+        """Join the patches of each group, numbered from 0. The piece is that of one member."""
+        count = int(group.max()) + 1
+        piece = np.zeros(count, dtype=np.intp)
+        piece[group] = self.piece
+        # A patch with no mass still needs a centre.
+        weight = np.maximum(self.weight, 1e-200)
+        total = np.bincount(group, weight)
+        places = group_sums(group, weight * self.places, count) / total
+        second = weight * (self.spread + np.abs(self.places - places[group]) ** 2)
+        spread = np.bincount(group, second) / total
+        return Masses(np.bincount(group, self.weight), places, spread, piece)
+
+
+def _resolved(density: Density, pixel: float) -> Density:
+    """Widen each Gaussian that could fall between the pixels' centres, keeping its mass."""
+    terms = []
+    for term in density.gaussians:
+        sigma = max(term.sigma[0], 0.6 * pixel), max(term.sigma[1], 0.6 * pixel)
+        weight = term.weight * math.prod(term.sigma) / math.prod(sigma)
+        terms.append(replace(term, sigma=sigma, weight=weight))
+    return replace(density, gaussians=tuple(terms))
+
+
+def _strips(pieces: Pieces, term: Gaussian | None = None) -> Iterator[tuple[slice, slice]]:
+    """Cut the raster, or the part that a Gaussian covers, into windows of a bounded size."""
+    space = pieces.space
+    left, bottom, right, top = 0, 0, space.width, space.height
+    if term is not None:
+        centre, reach = space.frame.place(term.center), _TAIL * max(term.sigma) / space.frame.pixel
+        left, right = int(max(centre.real - reach, 0)), int(min(centre.real + reach + 1, right))
+        bottom, top = int(max(centre.imag - reach, 0)), int(min(centre.imag + reach + 1, top))
+    if right > left:
+        step = max(_PIXELS // (right - left), 1)
+        for low in range(bottom, top, step):
+            yield slice(low, min(low + step, top)), slice(left, right)
+
+
+def _pixels_in(pieces: Pieces, window: tuple[slice, slice]) -> tuple[Places, Ints]:
+    """Give the centres of Q's pixels in a window, and their grains."""
+    rows, columns = window
+    slots = pieces.slots(rows, columns)
+    inside = slots >= 0
+    x, y = np.arange(columns.start, columns.stop) + 0.5, np.arange(rows.start, rows.stop) + 0.5
+    return (x + 1j * y[:, None])[inside], pieces.slot_grain[slots[inside]]
+
+
+def weigh_grains(pieces: Pieces, density: Density) -> tuple[Masses, float]:
+    """Give the grains with weights that sum to 1, and ∫_Q density dq.
+
+    Terms that vary slowly are read at the grains' centres, and the others at every pixel.
+    """
+    density.check()
+    space, count = pieces.space, len(pieces.grain_size)
+    density = _resolved(density, space.frame.pixel)
+    broad = 4 * space.frame.pixel * pieces.side / SPLIT
+    smooth = Density(density.uniform, tuple(t for t in density.gaussians if min(t.sigma) >= broad))
+    sharp = [
+        (term, _strips(pieces, term)) for term in density.gaussians if min(term.sigma) < broad
+    ]
+    terms = [*sharp, *([] if density.raster is None else [(density.raster, _strips(pieces))])]
+    weight = smooth(space.frame.points(pieces.grain_places)) * pieces.grain_size
+    moment, second = np.zeros(count, dtype=complex), weight * pieces.grain_spread
+    for term, windows in terms:
+        for window in windows:
+            places, grain = _pixels_in(pieces, window)
+            values, offset = term(space.frame.points(places)), places - pieces.grain_places[grain]
+            weight += np.bincount(grain, values, count)
+            moment += group_sums(grain, values * offset, count)
+            second += np.bincount(grain, values * (offset.real**2 + offset.imag**2 + 1 / 6), count)
+    total = float(weight.sum())
+    if not 1e-250 < total < math.inf:
+        raise InputError(
+            'the density has no mass in the region; move it into the region, or add a uniform term'
+        )
+    solid = weight > 1e-280
+    divisor = np.where(solid, weight, 1)
+    shift = moment / divisor
+    spread = np.where(solid, second / divisor - np.abs(shift) ** 2, pieces.grain_spread)
+    grains = Masses(weight / total, pieces.grain_places + shift, spread, pieces.grain_piece)
+    return grains, total / space.count * space.area
+
+
+def weigh_pixels(pieces: Pieces, density: Density) -> Masses:
+    """Give every pixel of Q as a patch, with weights that sum to 1."""
+    density = _resolved(density, pieces.space.frame.pixel)
+    pixels = np.flatnonzero(pieces.space.mask)
+    places = pieces.space.centres(pixels)
+    weight = density(pieces.space.frame.points(places))
+    spread = np.broadcast_to(1 / 6, weight.shape)
+    return Masses(weight / weight.sum(), places, spread, pieces.image.ravel()[pixels])
+
+
+def coarsen(grains: Masses) -> Masses:
+    """Join the grains of each piece, but for the heavy pieces, where cells may be small."""
+    apart = np.bincount(grains.piece, grains.weight)[grains.piece] > _HEAVY
+    return grains.merged(np.cumsum(apart | (np.diff(grains.piece, prepend=-1) != 0)) - 1)

@@ -1,0 +1,254 @@
+"""Q as a set of pixels: what lies in it, and which straight lines stay in it."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import ndimage
+from scipy.spatial import cKDTree
+
+from sensorcov_ros.core.arrays import Bools, Bounds, Floats, Ints
+from sensorcov_ros.core.maps.indexing import Places, pairs, ragged
+from sensorcov_ros.core.maps.outline import Loops, simplify, trace
+
+FAR = 64
+"""Pixels of room beyond which it is not measured."""
+
+_TOUCH = 1e-5  # Pixels within which a point counts as on the boundary.
+_GRAZE = 1e-7  # A line of sight that comes this near a wall is blocked.
+_STRIP = 1 << 21  # Pixels whose distance transform is held in memory at once.
+_LINES = 1 << 15  # Lines of sight that are tested at once.
+_FIRST = np.array([[[-1e-9]], [[1e-9]]])
+_AROUND = _TOUCH * np.array([-1 - 1j, 1 - 1j, -1 + 1j, 1 + 1j])
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Where the raster lies: the world point of place z is origin + z·step."""
+
+    origin: complex
+    step: complex
+
+    @property
+    def pixel(self) -> float:
+        return abs(self.step)
+
+    def places(self, points: ArrayLike) -> Places:
+        """Turn (n, 2) world points into (n,) places."""
+        world = np.ascontiguousarray(points, dtype=float).reshape(-1, 2).view(complex)[:, 0]
+        return (world - self.origin) / self.step
+
+    def place(self, point: tuple[float, float] | Floats) -> complex:
+        """Turn one world point into a place."""
+        return (complex(point[0], point[1]) - self.origin) / self.step
+
+    def points(self, places: Places) -> Floats:
+        """Turn (...,) places into (..., 2) world points."""
+        return pairs(self.origin + places * self.step)
+
+    def shifted(self, place: complex) -> Frame:
+        """Give the frame whose zero is at `place`."""
+        return Frame(self.origin + place * self.step, self.step)
+
+
+def corner_clearance(free: Bools, most: float) -> NDArray[np.float32]:
+    """Give (rows + 1, columns + 1) distances from the pixels' corners to what is not free.
+
+    The border is a wall. Distances are exact up to `most`, and capped there.
+    """
+    padded = np.pad(free, 1)
+    unwalled = padded[:-1, :-1] & padded[:-1, 1:] & padded[1:, :-1] & padded[1:, 1:]
+    clearance = np.empty(unwalled.shape, dtype=np.float32)
+    halo = math.ceil(most)
+    height = max(_STRIP // unwalled.shape[1], 4 * halo)
+    for low in range(0, len(unwalled), height):
+        first = max(low - halo, 0)
+        strip = unwalled[first : low + height + halo]
+        rows, columns = ndimage.distance_transform_edt(
+            strip, return_distances=False, return_indices=True
+        )
+        rows -= np.arange(strip.shape[0], dtype=np.int32)[:, None]
+        columns -= np.arange(strip.shape[1], dtype=np.int32)
+        squared = np.square(rows, dtype=np.float32) + np.square(columns, dtype=np.float32)
+        clearance[low : low + height] = np.sqrt(squared[low - first :][:height])
+    return np.minimum(clearance, most, out=clearance)
+
+
+def over_corners(function: np.ufunc, values: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Combine the values at each pixel's four corners."""
+    halves = function(values[:-1], values[1:])
+    return function(halves[:, :-1], halves[:, 1:])
+
+
+class Space:
+    """A connected set of closed pixels. Two that share only a corner are not joined there.
+
+    `mask` has a blocked border. `room` is, for each pixel, about how far all of it is from the
+    edge of Q; it overstates that by less than 1.5 pixels.
+    """
+
+    def __init__(self, mask: Bools, room: NDArray[np.float32], frame: Frame) -> None:
+        self.mask, self.frame = mask, frame
+        self.room = np.where(mask, np.maximum(room, 0), np.float32(-1))
+        self.height, self.width = mask.shape
+        self.count = int(np.count_nonzero(mask))
+        self.area = self.count * frame.pixel**2
+        self.loops: Loops = trace(mask)
+        self._blocked = ~mask.ravel()
+        self._walls = np.zeros((self.height + 1, self.width + 1), dtype=np.int32)
+        np.cumsum(~mask, axis=1, dtype=np.int32, out=self._walls[1:, 1:])
+        np.cumsum(self._walls, axis=0, out=self._walls)
+        inner = np.zeros_like(mask)
+        inner[1:-1, 1:-1] = mask[:-2, 1:-1] & mask[2:, 1:-1] & mask[1:-1, :-2] & mask[1:-1, 2:]
+        self._rim = self.centres(np.flatnonzero(mask & ~inner))
+        self._rim_tree = cKDTree(pairs(self._rim))
+
+    def bounds(self) -> Bounds:
+        """Give the bounding box of Q in the world."""
+        points = self.frame.points(self.extremes())
+        return (*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
+
+    def extremes(self) -> Places:
+        """Give places that include every corner of Q."""
+        return self.loops.places
+
+    def outline(self) -> Places:
+        """Give (s, 2) ends of lines that follow the edge of Q to about a pixel."""
+        return simplify(self.loops, 1.0).sides()
+
+    def centres(self, pixels: Ints) -> Places:
+        """Give the centres of pixels, which are numbered row by row."""
+        rows, columns = np.divmod(pixels, self.width)
+        return (columns + 0.5) + 1j * (rows + 0.5)
+
+    def centre(self, pixel: int) -> complex:
+        """Give the centre of one pixel."""
+        row, column = divmod(pixel, self.width)
+        return complex(column + 0.5, row + 0.5)
+
+    def pixels(self, places: Places) -> Ints:
+        """Give the pixel under each place. Beyond the raster, or for NaN, it is on the border."""
+        columns = np.fmin(np.fmax(places.real, 0), self.width - 1).astype(np.intp)
+        rows = np.fmin(np.fmax(places.imag, 0), self.height - 1).astype(np.intp)
+        return rows * self.width + columns
+
+    def room_at(self, place: complex) -> float:
+        """Give the room at one place; it is −1 off the pixels of Q."""
+        if 0 <= place.real < self.width and 0 <= place.imag < self.height:
+            return self.room.item(int(place.imag), int(place.real))
+        return -1.0
+
+    def contains(self, places: Places) -> Bools:
+        """Tell which places lie in Q, its boundary included."""
+        return ~self._blocked[self.pixels(places[:, None] + _AROUND)].all(axis=1)
+
+    def project(self, places: Places) -> Places:
+        """Give the nearest point of Q to each finite place."""
+        return self._onto_pixels(places)
+
+    def _onto_pixels(self, places: Places) -> Places:
+        outside = np.flatnonzero(self._blocked[self.pixels(places)])
+        if not len(outside):
+            return places
+        stray = places[outside, None]
+        centres = self._rim_near(stray[:, 0], 6)
+        half = 0.5 - _TOUCH / 2
+        options = centres + np.clip(pairs(stray - centres), -half, half).view(complex)[..., 0]
+        places = places.copy()
+        places[outside] = options[np.arange(len(stray)), np.abs(options - stray).argmin(axis=1)]
+        return places
+
+    def _rim_near(self, places: Places, count: int) -> Places:
+        """Give (n, count) centres of the pixels on Q's edge that are nearest to each place."""
+        found = self._rim_tree.query(pairs(places), min(count, len(self._rim)))[1]
+        return self._rim[found.reshape(len(places), -1)]
+
+    def footing(self, places: Places) -> Places:
+        """Give, for each finite place, the nearest one that is strictly inside a pixel of Q."""
+        places = self._onto_pixels(places)
+        centres = self.centres(self.pixels(places))
+        return places + (centres - places) * _TOUCH
+
+    def pixel_for(self, place: complex) -> int:
+        """Give the pixel of Q that stands for one finite place."""
+        if self.room_at(place) >= 0:
+            return int(place.imag) * self.width + int(place.real)
+        return int(self.pixels(self.footing(np.array([place])))[0])
+
+    def _walls_in(self, x0: Floats, x1: Floats, y0: Floats, y1: Floats) -> Bools:
+        """Tell which boxes, each given by two opposite corners, touch a blocked pixel."""
+        left = (np.minimum(x0, x1) - _GRAZE).astype(np.intp)
+        right = (np.maximum(x0, x1) + (1 + _GRAZE)).astype(np.intp)
+        low = (np.minimum(y0, y1) - _GRAZE).astype(np.intp) * (self.width + 1)
+        high = (np.maximum(y0, y1) + (1 + _GRAZE)).astype(np.intp) * (self.width + 1)
+        sums = self._walls.ravel()
+        return sums[high + right] - sums[high + left] != sums[low + right] - sums[low + left]
+
+    def clear(self, starts: Places, ends: Places) -> Bools:
+        """Tell which segments touch no blocked pixel. Their ends must be inside the raster."""
+        if len(starts) > _LINES:
+            parts = [slice(first, first + _LINES) for first in range(0, len(starts), _LINES)]
+            return np.concatenate([self.clear(starts[part], ends[part]) for part in parts])
+        clear = ~self._walls_in(starts.real, ends.real, starts.imag, ends.imag)
+        doubtful = np.flatnonzero(~clear & ~self._blocked[self.pixels((starts + ends) / 2)])
+        if len(doubtful):
+            clear[doubtful] = self._clear_by_strips(starts[doubtful], ends[doubtful])
+        return clear
+
+    def _clear_by_strips(self, starts: Places, ends: Places) -> Bools:
+        """Cut each segment at the rows, or columns if they are fewer, and test each part's box."""
+        along = ends - starts
+        steep = np.abs(along.imag) > np.abs(along.real)
+        minor = np.where(steep, starts.real, starts.imag)
+        change = np.where(steep, along.real, along.imag)
+        first = np.floor(np.minimum(minor, minor + change))
+        line, step = ragged((np.maximum(minor, minor + change) - first).astype(np.intp) + 1)
+        slope = 1 / np.where(np.abs(change) > 1e-12, change, 1e-12)
+        # A cut stops just short of the next strip, so that the box spans one row or column.
+        enter = ((first - minor)[line] + step + 2 * _GRAZE) * slope[line]
+        leave = enter + (1 - 4 * _GRAZE) * slope[line]
+        starts, along = starts[line], along[line]
+        near, far = starts + np.clip(enter, 0, 1) * along, starts + np.clip(leave, 0, 1) * along
+        hit = self._walls_in(near.real, far.real, near.imag, far.imag)
+        clear = np.ones(len(ends), dtype=bool)
+        clear[line[hit]] = False
+        return clear
+
+    def sees(self, start: complex, end: complex) -> bool:
+        """Tell whether the segment between two places stays on the pixels of Q."""
+        rooms = self.room_at(start), self.room_at(end)
+        if min(rooms) < 0:
+            return False
+        if abs(end - start) <= sum(rooms) - 3:
+            return True
+        return bool(self.clear(np.array([start]), np.array([end]))[0])
+
+    def free_run(self, place: complex, directions: Places, limit: float) -> Floats:
+        """Give how far `place` can move along each unit vector, up to `limit`."""
+        room = self.room_at(place)
+        if room - 1.5 >= limit:
+            return np.full(len(directions), limit)
+        if room < 0:
+            if not (cmath.isfinite(place) and self.contains(np.array([place]))[0]):
+                return np.zeros(len(directions))
+            place = complex(self.footing(np.array([place]))[0])
+        column, row = int(place.real), int(place.imag)
+        x = min(max(place.real - column, _TOUCH / 2), 1 - _TOUCH / 2)
+        y = min(max(place.imag - row, _TOUCH / 2), 1 - _TOUCH / 2)
+        # Row 0 of each array is about crossing into new columns, and row 1 into new rows.
+        heading = pairs(directions).T[:, :, None]
+        within = np.array([[[x]], [[y]]])
+        forward = heading > 0
+        steps = np.arange(int(min(limit, max(self.height, self.width))) + 1)
+        run = (np.where(forward, 1 - within, within) + steps) / np.maximum(np.abs(heading), 1e-12)
+        # At a corner the new column comes first, so a ray never steps diagonally.
+        aside = np.floor((run + _FIRST) * heading[::-1] + within[::-1]).astype(np.intp)
+        strides = np.array([[[1]], [[self.width]]])
+        entered = np.where(forward, strides, -strides) * (steps + 1) + aside * strides[::-1]
+        hit = self._blocked.take(entered + (row * self.width + column), mode='clip')
+        first = np.where(hit, run, np.inf).min(axis=(0, 2))
+        return np.minimum(np.maximum(first - 2 * _TOUCH, 0), limit)
