@@ -1,0 +1,105 @@
+"""What `sensorcov run` shows of a fleet: progress, the live window and the final result."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from collections import Counter
+from typing import Any
+
+from sensorcov_ros.cli.common import say
+from sensorcov_ros.cli.processes import Lineup
+from sensorcov_ros.errors import InputError
+from sensorcov_ros.fleet.frame import Frame
+from sensorcov_ros.fleet.messages import DESCENT, GONE, SETTLED, TRANSIT, WAITING
+from sensorcov_ros.fleet.report import Report
+from sensorcov_ros.scenario.model import Scenario
+
+_LINES_APART = 2.0
+_PHASES = {
+    WAITING: 'waiting',
+    TRANSIT: 'in transit',
+    DESCENT: 'descending',
+    SETTLED: 'settled',
+    GONE: 'silent',
+}
+
+
+class Monitor:
+    """A context manager that joins the graph as a listener. Its results outlast it."""
+
+    def __init__(self, scenario: Scenario, lineup: Lineup, *, window: bool) -> None:
+        try:
+            from sensorcov_ros.nodes.host import Host
+            from sensorcov_ros.nodes.watch import WatchNode
+        except ImportError as error:
+            raise InputError(
+                f'ROS 2 is installed, but this Python cannot load it ({error}); use the Python '
+                'that ROS 2 was built for, usually /usr/bin/python3'
+            ) from error
+        self.converged = False
+        self._lineup = lineup
+        self._report = Report(scenario)
+        self._began = self._said_at = time.monotonic()
+        self._said = ''
+        self._starting = list(lineup.processes)
+        self._window = None
+        with contextlib.ExitStack() as tidy:
+            if window:
+                from sensorcov_ros.plots.live import open_window
+
+                self._window = open_window(scenario)
+                if self._window is not None:
+                    tidy.callback(self._window.close)
+            self._host = tidy.enter_context(Host())
+            self._watch = self._host.add(WatchNode(scenario, use_sim_time=lineup.use_sim_time))
+            self._tidy = tidy.pop_all()
+
+    def __enter__(self) -> Monitor:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._tidy.close()
+
+    @property
+    def frames(self) -> list[Frame]:
+        return self._report.frames
+
+    def advance(self, seconds: float) -> None:
+        """Listen for this long, then take a frame."""
+        self._host.spin(seconds)
+        self._starting = [process for process in self._starting if process.starting()]
+        frame = self._watch.frame()
+        if frame is not None:
+            self._report.add(frame)
+        self.converged = not self._starting and self._watch.converged()
+        if self._window is not None:
+            self._window.update(self._report.frames)
+        if time.monotonic() - self._said_at >= _LINES_APART:
+            self._said_at, line = time.monotonic(), self._progress(frame)
+            if line != self._said:
+                say(f'{self._said_at - self._began:.0f} s: {line}')
+            self._said = line
+
+    def result(self) -> dict[str, Any]:
+        """Give the JSON fields."""
+        heard = self._watch.observer.seed
+        seed = self._lineup.seed if heard is None else heard
+        return self._report.result(converged=self.converged, seed=seed)
+
+    def _progress(self, frame: Frame | None) -> str:
+        if self._starting:
+            total = len(self._lineup.processes)
+            return f'{total - len(self._starting)} of {total} processes up'
+        if frame is None:
+            return 'waiting for /clock'
+        if not frame.names:
+            return "waiting for the robots' poses; `sensorcov doctor` can tell why there are none"
+        counts = Counter(frame.phases)
+        line = ', '.join(f'{counts[key]} {words}' for key, words in _PHASES.items() if counts[key])
+        cost = frame.cost()
+        line += '' if cost is None else f'; cost {cost:.4g} m²'
+        if self.converged:  # Said once, however the last digit of the cost flickers.
+            ending = '; converged'
+            return self._said if self._said.endswith(ending) else line + ending
+        return line
