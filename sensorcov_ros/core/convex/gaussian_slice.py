@@ -10,26 +10,18 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 from scipy import special
 
 from sensorcov_ros.core.arrays import Floats
 from sensorcov_ros.core.convex.gaussians import Bell
-from sensorcov_ros.core.convex.plane import BLOCK, Points, following, nearest_in_convex
+from sensorcov_ros.core.convex.plane import Points, following, nearest_in_convex
 from sensorcov_ros.core.convex.region import ConvexRegion, feasible
-from sensorcov_ros.core.convex.term import Term
+from sensorcov_ros.core.convex.term import Flux, Term, gauss_rule, in_blocks
 
 _FAR = 3.0  # In σ from the region.
 _VANISHED = 38.0  # In σ from the region: exp(−z²/2) is no longer a floating-point number.
 _WINDOW = 76.0  # The rise in |z|² over which g falls below rounding.
-
-
-def _rule(count: int) -> tuple[Floats, Floats]:
-    nodes, weights = leggauss(count)
-    return (nodes + 1) / 2, weights / 2
-
-
-_LONG, _SHORT = _rule(48), _rule(7)
+_LONG, _SHORT = gauss_rule(48), gauss_rule(7)
 
 
 class GaussianSlice(Term):
@@ -85,17 +77,16 @@ class GaussianSlice(Term):
         weights = (self._weight * share * along.real)[:, None] * _LONG[1] * np.exp(0.5 * exponent)
         return weights, z.real, self._columns(z.imag)
 
-    def flux(self, start: Points, end: Points) -> tuple[Floats, Points]:
+    def flux(self, start: Points, end: Points) -> Flux:
         """Sum the quadrature along each edge."""
-        mass, moment = np.empty(len(start)), np.empty_like(start)
-        step = BLOCK // len(_LONG[0]) // 4
-        for first in range(0, len(start), step):
-            at = slice(first, first + step)
-            weights, u, (column, lever, _) = self._nodes(start[at], end[at])
-            column *= weights
-            mass[at] = column.sum(axis=1)
-            moment[at] = self._bell.u * (column * u).sum(axis=1)
-            moment[at] += self._bell.v * (weights * lever).sum(axis=1)
+        return in_blocks(self._flux, start, end, len(start) * len(_LONG[0]))
+
+    def _flux(self, start: Points, end: Points) -> Flux:
+        weights, u, (column, lever, _) = self._nodes(start, end)
+        column *= weights
+        mass = column.sum(axis=1)
+        moment = self._bell.u * (column * u).sum(axis=1)
+        moment += self._bell.v * (weights * lever).sum(axis=1)
         return mass, moment + self._anchor * mass
 
     def inertia(self, corners: Points) -> float:

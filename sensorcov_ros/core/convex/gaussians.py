@@ -20,15 +20,54 @@ from scipy import special
 from scipy.special import cython_special
 
 from sensorcov_ros.core.arrays import Floats
-from sensorcov_ros.core.convex.plane import BLOCK, Points, following
-from sensorcov_ros.core.convex.term import Term
+from sensorcov_ros.core.convex.plane import Points, following
+from sensorcov_ros.core.convex.term import Flux, Term, gauss_rule, in_blocks
 from sensorcov_ros.core.density import Gaussian
 
 _TAU = 2 * math.pi
 _ROOT_TAU = math.sqrt(_TAU)
 _ROOT_HALF = math.sqrt(0.5)
-_TINY = 1e-150  # Keeps a division finite where an edge has no length or passes through a centre.
+_TINY = 1e-150  # Gives a direction to an edge with no length.
+_ASIDE = 1e-200  # Moves a line off the centre, where the triangle has no mass on either side.
+_BULK = 300  # Pairs of an edge and a Gaussian from which it pays to sort them by method.
+_SHORT = 0.6  # In σ: an edge that the rule below integrates to rounding.
+_NODES, _WEIGHTS = gauss_rule(6)
+_FADED = 76.0  # The |z|² at which g falls below rounding.
 _FEW = 28  # Pairs of an edge and a Gaussian up to which plain Python is faster than numpy.
+
+
+def _closed_form(h: Floats, t: Floats) -> tuple[Floats, Floats]:
+    slope = t / h
+    wedge = np.arctan(slope) - _TAU * special.owens_t(h, slope)
+    below = special.ndtr(t)
+    return wedge[1] - wedge[0], (below[1] - below[0]) * np.exp(-0.5 * h * h) * _ROOT_TAU
+
+
+def _short(h: Floats, t: Floats) -> tuple[Floats, Floats]:
+    """Integrate h(1 − g)/|z|² and g along the edges by quadrature."""
+    length = t[1] - t[0]
+    exponent = (_NODES[:, None] * length + t[0]) ** 2
+    exponent += h * h + _ASIDE
+    exponent *= -0.5
+    drop = np.expm1(exponent)
+    return (_WEIGHTS @ (drop / exponent)) * (0.5 * h * length), (_WEIGHTS @ drop + 1) * length
+
+
+def _shares(h: Floats, t: Floats) -> tuple[Floats, Floats]:
+    """Give each triangle's ∫g, and ∫g along its edge. In bulk, avoid the costly T."""
+    if h.size < _BULK:
+        return _closed_form(h, t)
+    shape, h, t = h.shape, h.ravel(), t.reshape(2, -1)
+    short = t[1] - t[0] < _SHORT
+    if short.all():
+        mass, along = _short(h, t)
+    else:
+        near = h * h + np.maximum(np.maximum(t[0], -t[1]), 0) ** 2 < _FADED
+        mass, along = np.arctan2(h * (t[1] - t[0]), h * h + t[0] * t[1]), np.zeros(len(h))
+        for method, chosen in ((_short, near & short), (_closed_form, near & ~short)):
+            at = chosen.nonzero()[0]
+            mass[at], along[at] = method(h[at], t.take(at, axis=1))
+    return mass.reshape(shape), along.reshape(shape)
 
 
 class Bell(NamedTuple):
@@ -73,32 +112,22 @@ class Gaussians(Term):
         tangent = z[1] - z[0] + _TINY
         tangent /= np.abs(tangent)
         z *= tangent.conj()
-        return tangent, _TINY - z[0].imag, z.real
+        return tangent, _ASIDE - z[0].imag, z.real
 
-    @staticmethod
-    def _shares(h: Floats, t: Floats) -> tuple[Floats, Floats]:
-        """Give the triangle's ∫g, and ∫g along the edge."""
-        slope = t / h
-        wedge = np.arctan(slope) - _TAU * special.owens_t(h, slope)
-        below = special.ndtr(t)
-        return wedge[1] - wedge[0], (below[1] - below[0]) * np.exp(-0.5 * h * h) * _ROOT_TAU
-
-    def flux(self, start: Points, end: Points) -> tuple[Floats, Points]:
+    def flux(self, start: Points, end: Points) -> Flux:
         """Give the edges' shares, summed over the Gaussians."""
-        step = max(1, BLOCK // 8 // len(self._bells))
-        if len(start) > step:
-            blocks = [slice(first, first + step) for first in range(0, len(start), step)]
-            masses, moments = zip(*(self.flux(start[at], end[at]) for at in blocks), strict=True)
-            return np.concatenate(masses), np.concatenate(moments)
+        return in_blocks(self._flux, start, end, 2 * len(start) * len(self._bells))
+
+    def _flux(self, start: Points, end: Points) -> Flux:
         tangent, h, t = self._lines(start, end)
-        mass, along = self._shares(h, t)
+        mass, along = _shares(h, t)
         inward = np.concatenate((mass, -tangent.imag * along, tangent.real * along))
         return self._weight @ mass, self._levers @ inward
 
     def inertia(self, corners: Points) -> float:
         """Use ∫z zᵀ g = I ∫g − ∮z nᵀ g."""
         tangent, h, t = self._lines(corners, following(corners))
-        mass, along = self._shares(h, t)
+        mass, along = _shares(h, t)
         normal = -1j * tangent
         heights = np.exp(-0.5 * (h * h + t * t))
         lever = normal * h * along + tangent * (heights[0] - heights[1])
@@ -127,7 +156,7 @@ class Gaussians(Term):
                 if length := abs(tangent):
                     tangent /= length
                     turned = start / tangent
-                    h, t0 = _TINY - turned.imag, turned.real
+                    h, t0 = _ASIDE - turned.imag, turned.real
                     t1 = t0 + length
                     s0, s1 = t0 / h, t1 / h
                     mass += atan(s1) - atan(s0) - _TAU * (owens_t(h, s1) - owens_t(h, s0))

@@ -40,7 +40,8 @@ class Integrals:
         with np.errstate(all='ignore'):
             terms = _terms(density, region)
             masses = [term.moments(region.corners.tolist())[0] for term in terms]
-            self.total = sum(masses)
+            masses = [0 if m <= term.noise else m for term, m in zip(terms, masses, strict=True)]
+            self.total = float(sum(masses))
             self._terms = [
                 term for term, mass in zip(terms, masses, strict=True) if mass > 1e-18 * self.total
             ]

@@ -46,6 +46,8 @@ def nearest_on_outline(corners: Points, points: Points) -> Points:
 
 def nearest_in_convex(corners: Points, point: complex) -> complex:
     """Give the nearest point of a convex anticlockwise outline, its inside included."""
-    if ((following(corners) - corners).conj() * (point - corners)).imag.min() >= 0:
+    along = following(corners) - corners
+    real = np.abs(along) > 1e-12 * np.abs(corners).max()  # A shorter side may point anywhere.
+    if real.sum() > 2 and (along.conj() * (point - corners)).imag[real].min() >= 0:
         return point
     return complex(nearest_on_outline(corners, np.array([point]))[0])

@@ -71,7 +71,7 @@ def _from_triangles(local: Points, radius: float) -> _Bisectors | None:
     # Three sites too far off to own any of Q bound every cell, and leave no line of sites flat.
     points = np.concatenate((local[near], _GUARDS * (distances.min() + radius)))
     try:
-        mesh = Delaunay(to_pairs(points))
+        mesh = Delaunay(to_pairs(points), qhull_options='Qbb Q5 Q7')
     except QhullError:
         return None
     corners, across = mesh.simplices, mesh.neighbors
