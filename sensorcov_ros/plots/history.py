@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -41,11 +42,7 @@ def evenly(frames: Sequence[Frame], count: int) -> list[int]:
 
 def density_changes(frames: Sequence[Frame]) -> list[float]:
     """Give the times at which a new density was first seen."""
-    return [
-        after.time
-        for before, after in zip(frames, frames[1:], strict=False)
-        if after.field is not before.field
-    ]
+    return [after.time for before, after in pairwise(frames) if after.field is not before.field]
 
 
 class Trails:

@@ -46,10 +46,11 @@ def _stamp(shape: Floats, centres: Floats, sizes: Floats) -> Floats:
 
 
 @lru_cache(maxsize=4 * MOST_NAMES)
-def _lettering(name: str) -> Path:
-    """Give a name's outline in points, centred on x = 0."""
+def _lettering(name: str) -> tuple[Path, float]:
+    """Give a name's outline in points, centred on x = 0, and half its width."""
     text = TextPath((0, 0), name if len(name) <= 20 else f'{name[:9]}…{name[-10:]}', size=8)
-    return Path(text.vertices - [text.vertices[:, 0].max() / 2, 0], text.codes)
+    half = float(np.max(text.vertices, axis=0)[0]) / 2
+    return text.transformed(Affine2D().translate(-half, 0)), half
 
 
 def _faded(colours: Floats, alpha: float) -> Floats:
@@ -100,7 +101,12 @@ class Scene:
         self.artists.append(self._axes.add_collection(collection, autolim=False))
 
     def _lines(self, segments: Floats, colour: Colour, width: float) -> None:
-        pen = {'edgecolors': [colour], 'linewidths': width, 'capstyle': 'round', 'snap': False}
+        pen: dict = {
+            'edgecolors': [colour],
+            'linewidths': width,
+            'capstyle': 'round',
+            'snap': False,
+        }
         self._add(PathCollection([_compound(segments)], facecolors='none', **pen))
 
     def _cells(self, field: Field, sites: Floats, colours: Floats, weight: float) -> None:
@@ -125,7 +131,10 @@ class Scene:
         diamonds = _stamp(_DIAMOND, frame.goals[has], 0.85 * sizes[has])
         self._add(
             PolyCollection(
-                diamonds, facecolors='white', edgecolors=colours[has], linewidths=1.3 * weight
+                list(diamonds),
+                facecolors='white',
+                edgecolors=colours[has],
+                linewidths=1.3 * weight,
             )
         )
 
@@ -135,7 +144,7 @@ class Scene:
         places, yaw = frame.poses[:, :2], frame.poses[:, 2]
         self._add(
             PolyCollection(
-                _stamp(_DISC, places, radii),
+                list(_stamp(_DISC, places, radii)),
                 facecolors=np.where(gone[:, None], SILENT, colours),
                 edgecolors=np.where(gone[:, None], INK, (1.0, 1.0, 1.0)),
                 linewidths=1.2 * weight,
@@ -159,8 +168,7 @@ class Scene:
         for name, (x, y), (radius,) in zip(names, centres, reach, strict=True):
             if not (0 <= x <= width and 0 <= y <= height):
                 continue
-            text = _lettering(name)
-            half = text.vertices[:, 0].max()
+            text, half = _lettering(name)
             x = min(max(x, half + 1), width - half - 1)
             for base in (y + radius + 3.5, y - radius - 9):
                 box = np.array([x - half, base - 2, x + half, base + 7])
@@ -170,6 +178,6 @@ class Scene:
                     move = Affine2D().translate(x, base).scale(1 / scale).translate(left, bottom)
                     paths.append(text.transformed(move))
                     break
-        halo = {'edgecolors': [(1, 1, 1, 0.7)], 'linewidths': 2.0, 'joinstyle': 'round'}
+        halo: dict = {'edgecolors': [(1, 1, 1, 0.7)], 'linewidths': 2.0, 'joinstyle': 'round'}
         self._add(PathCollection(paths, facecolors='none', snap=False, **halo))
         self._add(PathCollection(paths, facecolors=[INK], linewidths=0, snap=False))

@@ -36,7 +36,7 @@ _SYMBOLS: dict[str, dict] = {
     'silent robot': {**_DOT, 'color': SILENT, 'markeredgecolor': INK},
     'new density': {'color': SILENT, 'linewidth': 1, 'linestyle': '--'},
 }
-_AREAS: dict[str, tuple[float, ...]] = {'cell': (*_BLUE, 0.35), 'wall': WALL, 'unknown': UNKNOWN}
+_AREAS: dict = {'cell': (*_BLUE, 0.35), 'wall': WALL, 'unknown': UNKNOWN}
 _PHASES = {
     WAITING: 'waiting',
     TRANSIT: 'in transit',

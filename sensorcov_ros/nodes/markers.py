@@ -1,0 +1,125 @@
+"""The marker node: shows the fleet in RViz."""
+
+from __future__ import annotations
+
+import math
+import time
+
+import numpy as np
+from nav_msgs.msg import OccupancyGrid
+from rclpy.node import Node
+from std_msgs.msg import Float64
+from visualization_msgs.msg import Marker, MarkerArray
+
+from sensorcov_ros.core.field import Field
+from sensorcov_ros.fleet.frame import Frame
+from sensorcov_ros.fleet.observer import Observer
+from sensorcov_ros.nodes import qos
+from sensorcov_ros.nodes.clock import steady_timer
+from sensorcov_ros.nodes.endpoints import advertise
+from sensorcov_ros.nodes.link import FleetLink
+from sensorcov_ros.nodes.markers_parts import Key, Pen, density_grid
+from sensorcov_ros.nodes.markers_scene import MarkerScene
+from sensorcov_ros.plots.history import Reading, read
+from sensorcov_ros.scenario.model import Scenario
+
+_PERIOD = 0.1
+_SHARE = 0.1
+"""Of one core, for the markers, and again for the cost. Costly work is done less often."""
+_LONGEST_PAUSE = 5.0
+_REFRESH = 5.0
+"""Seconds between messages that clear RViz and send everything, in case it was reset."""
+_LIGHT_SCENERY = 2000
+"""Scenery with no more points than this goes into every message."""
+
+
+class _Pace:
+    """Spaces out a job so that it takes a bounded share of the processor."""
+
+    def __init__(self) -> None:
+        self._next = -math.inf
+        self._began = 0.0
+
+    def due(self) -> bool:
+        """Tell whether to do the job now. If so, call `done` after it."""
+        self._began = time.thread_time()
+        return time.monotonic() >= self._next
+
+    def done(self) -> None:
+        """Rest in proportion to the work."""
+        spent = time.thread_time() - self._began
+        self._next = time.monotonic() + min(spent / _SHARE - spent, _LONGEST_PAUSE)
+
+
+def _alike(one: Frame, other: Frame) -> bool:
+    """Tell whether two frames have the same cells, to a millionth of a metre."""
+    return (
+        one.field is other.field
+        and one.names == other.names
+        and np.array_equal(one.covering, other.covering)
+        and np.allclose(one.poses[:, :2], other.poses[:, :2], rtol=0, atol=1e-6)
+    )
+
+
+class MarkerNode(Node):
+    """Draws what the fleet's topics say, and commands nothing.
+
+    Publishes, at up to 10 Hz and only while something subscribes:
+        /coverage/markers (visualization_msgs/MarkerArray), in the namespaces boundary, walls,
+            cells, outlines, centroids, goals, robots, headings, names, trails and cost.
+        /coverage/cost (std_msgs/Float64): H in m², while any robot holds a cell.
+    Publishes at the start, and whenever the density changes:
+        /coverage/density (nav_msgs/OccupancyGrid, transient local).
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__('coverage_markers')
+        self._frame_id = scenario.frame
+        self._observer = Observer(scenario)
+        self._link = FleetLink(self, self._observer, scenario, name='markers')
+        self._scene = MarkerScene(scenario)
+        self._markers = advertise(self, MarkerArray, '/coverage/markers', qos.RELIABLE)
+        self._cost = advertise(self, Float64, '/coverage/cost', qos.RELIABLE)
+        self._density = advertise(self, OccupancyGrid, '/coverage/density', qos.LATCHED)
+        self._field: Field | None = None
+        self._reading: Reading | None = None
+        self._drawing, self._costing = _Pace(), _Pace()
+        self._viewers = 0
+        self._refresh_at = -math.inf
+        self._shown: set[Key] = set()
+        # On the steady clock, so that an RViz which opens on a paused simulation sees it.
+        steady_timer(self, _PERIOD, self._tick)
+
+    def _tick(self) -> None:
+        frame = self._observer.frame(self._link.now())
+        self._scene.trails.record(frame)
+        if frame.field is not self._field:
+            self._field = frame.field
+            stamp = self.get_clock().now().to_msg()
+            self._density.publish(density_grid(frame.field, self._frame_id, stamp))
+        if frame.covering.any() and self._cost.get_subscription_count() and self._costing.due():
+            self._cost.publish(Float64(data=float(self._read(frame).cost)))
+            self._costing.done()
+        viewers = self._markers.get_subscription_count()
+        if viewers > self._viewers:
+            self._refresh_at = -math.inf
+        self._viewers = viewers
+        if viewers and self._drawing.due():
+            self._markers.publish(MarkerArray(markers=self._draw(frame)))
+            self._drawing.done()
+
+    def _read(self, frame: Frame) -> Reading:
+        if self._reading is None or not _alike(frame, self._reading.frame):
+            self._reading = read(frame)
+        return self._reading
+
+    def _draw(self, frame: Frame) -> list[Marker]:
+        pen, scenery = Pen(self._frame_id), self._scene.scenery()
+        fleet = self._scene.fleet(frame, self._read(frame))
+        before, self._shown = self._shown, {(marker.ns, marker.id) for marker in fleet}
+        if time.monotonic() >= self._refresh_at:
+            self._refresh_at = time.monotonic() + _REFRESH
+            return [pen.order(Marker.DELETEALL, ('', 0)), *scenery, *fleet]
+        stale = [pen.order(Marker.DELETE, key) for key in sorted(before - self._shown)]
+        light = sum(len(marker.points) for marker in scenery) <= _LIGHT_SCENERY
+        return [*stale, *(scenery if light else ()), *fleet]
