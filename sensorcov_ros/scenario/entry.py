@@ -76,7 +76,7 @@ class Entry:
     def is_text(self) -> bool:
         return isinstance(self.node.value, str)
 
-    def keys(self) -> list[str]:
+    def names(self) -> list[str]:
         """Give the keys of a mapping."""
         return list(self.node.value) if isinstance(self.node.value, dict) else []
 
@@ -89,7 +89,7 @@ class Entry:
         """Check that this is a mapping, or absent, with no key but the `valid` ones."""
         if self.given and not isinstance(self.node.value, dict):
             raise self._wanted(f"lines of the form 'key: value', with keys {', '.join(valid)}")
-        for name in self.keys():
+        for name in self.names():
             if name not in valid:
                 if name.isdigit():
                     fix = 'if it is the end of a number, write a decimal point, not a comma'

@@ -53,6 +53,11 @@ def _read_array(path: Path) -> NDArray[Any]:
 
 def _read_table(path: Path, warnings: list[str]) -> Floats:
     table = parse_table(path, read_text(path, limits.TABLE_BYTES))
+    if table.axes():
+        raise InputError(
+            f'{path}: lists points by x and y; give a grid, with one value a pixel and one row '
+            'of pixels a line'
+        )
     values = table.numbers(table.unlabelled())
     counting = np.arange(values.shape[1])
     numbered = any(np.array_equal(values[0], counting + first) for first in (0, 1))

@@ -14,7 +14,6 @@ from sensorcov_ros.scenario.entry import Entry
 from sensorcov_ros.scenario.ground import read_density, read_region
 from sensorcov_ros.scenario.members import read_fleet
 from sensorcov_ros.scenario.model import Scenario
-from sensorcov_ros.scenario.names import check_frame
 
 
 def _config_folder() -> Path:
@@ -78,9 +77,7 @@ def load_scenario(
     top.section('frame', 'region', 'density', 'robots', 'seeding', 'lloyd', 'radio', 'sim')
 
     warnings: list[str] = []
-    frame = top['frame'].text('the name of a frame', Scenario.frame)
-    with top['frame'].blamed():
-        check_frame(frame)
+    frame = settings.read_frame(top['frame'], warnings)
     region = read_region(top['region'], warnings)
     fleet = read_fleet(top['robots'], robots)
     lloyd = settings.read_lloyd(top['lloyd'], warnings)

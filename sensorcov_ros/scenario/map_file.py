@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from sensorcov_ros.errors import InputError
 from sensorcov_ros.scenario import limits
 from sensorcov_ros.scenario.entry import Entry
 from sensorcov_ros.scenario.images import Picture, read_picture
 from sensorcov_ros.scenario.model import OccupancyMap
-from sensorcov_ros.scenario.text import nearest, quote
+from sensorcov_ros.scenario.text import nearest
 
 _KEYS = ('image', 'resolution', 'origin', 'negate', 'occupied_thresh', 'free_thresh', 'mode')
 _UNKNOWN_GREY = 205
@@ -53,12 +54,12 @@ def load_map(path: Path, warnings: list[str]) -> OccupancyMap:
         raise top.error(
             "has no key 'image'; region.map must name the YAML file that map_saver writes"
         )
-    for key in top.keys():  # noqa: SIM118
+    for key in top.names():
         guess = None if key in _KEYS else nearest(key, _KEYS, 0.7)
         if guess and not top[guess].given:
-            problem = top.describe(f'unknown key {quote(key)}; did you mean {guess!r}?')
-            if guess != 'mode':
-                raise top[guess].error(f'is missing; is {quote(key)} a misspelling of it?')
+            problem = top[key].describe(f'unknown key; did you mean {guess!r}?')
+            if guess != 'mode':  # The only one that may be left out.
+                raise InputError(problem)
             warnings.append(problem)
     resolution = top['resolution'].number(None, 1e-6, 1e4)
     x, y, yaw = top['origin'].numbers('[x, y, yaw]', 3)

@@ -79,7 +79,7 @@ def _command(entry: Entry, base: CommandSink) -> CommandSink:
 
 def _settings(entry: Entry, base: Member) -> Member:
     """Lay the settings in `entry` over those of `base`."""
-    if not any(key in _SETTINGS for key in entry.keys()):  # noqa: SIM118
+    if not any(key in _SETTINGS for key in entry.names()):
         return base
     return replace(
         base,
@@ -158,11 +158,12 @@ def _check_wiring(members: list[Member], entries: list[Entry]) -> None:
 
 def read_fleet(entry: Entry, count: int | None) -> Fleet:
     """Read the section. `count`, if given, replaces the number of robots in the file."""
-    if entry.is_text or not (entry['count'].given or entry['members'].given):
-        if not entry.is_text:
-            entry.section('count', 'members', *_SETTINGS)
-        raise entry.error('needs count or members, as in robots: {count: 10}')
-    entry.section('count', 'members', *_SETTINGS)
+    if entry.names():
+        entry.section('count', 'members', *_SETTINGS)
+    if not (entry['count'].given or entry['members'].given):
+        raise entry.error(
+            'needs count or members, as in robots: {count: 10} or robots: {members: [tb1, tb2]}'
+        )
     common = _settings(entry, Member('robot', pose=PoseSource(base_frame='')))
     entries = entry['members'].items('robots', limits.ROBOTS)
     stated = entry['count'].whole(1, limits.ROBOTS) if entry['count'].given else len(entries)

@@ -46,7 +46,7 @@ def check_topic(topic: str) -> None:
 
 def check_frame(frame: str) -> None:
     """Raise InputError unless `frame` is a plain TF frame id."""
-    if not re.fullmatch('[A-Za-z0-9_][A-Za-z0-9_/.:-]{0,254}', frame):
+    if not re.fullmatch(r'\w([\w/.:-]{0,253}\w)?', frame, re.ASCII):
         raise InputError(
             f'{quote(frame)} is not a TF frame; use letters, digits, underscores and slashes, '
             'with no slash in front, as in map or tb1/base_link'

@@ -43,7 +43,10 @@ def _from_json(path: Path, text: str) -> Floats:
             text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_no_repeats
         )
     except json.JSONDecodeError as error:
-        raise InputError(f'{path}:{error.lineno}: broken JSON ({error.msg}); {_FORM}') from error
+        raise InputError(
+            f'{path}:{error.lineno}: broken JSON at column {error.colno} ({error.msg}); {_FORM}, '
+            'once, with no comment and no comma after the last'
+        ) from error
     except RecursionError as error:
         raise InputError(f'{path}: is nested too deeply; {_FORM}') from error
     except ValueError as error:
@@ -62,24 +65,16 @@ def _from_json(path: Path, text: str) -> Floats:
     return np.array(points)
 
 
-def _axis(heading: str) -> str:
-    """Give 'x' for headings such as X, 'x (m)', x_m and pose.x; likewise 'y'; else ''."""
-    words = set(re.split('[^a-z0-9]+', heading.lower())) & {'x', 'y'}
-    return words.pop() if len(words) == 1 else ''
-
-
 def _from_table(path: Path, text: str) -> Floats:
     table = parse_table(path, text)
     _check_count(path, len(table.values))
     width = table.values.shape[1]
-    axes = [_axis(heading) for heading in table.header]
-    if axes.count('x') == axes.count('y') == 1:
-        columns = [axes.index('x'), axes.index('y')]
-        if len(axes) >= width > max(columns):
+    if columns := table.axes():
+        if len(table.header) >= width > max(columns):
             return table.numbers(columns)
         raise InputError(
-            f'{path}: the header has {len(axes)} columns, but the rows have {width}; make them '
-            'agree, and use semicolons between numbers that have decimal commas'
+            f'{path}: the header has {len(table.header)} columns, but the rows have {width}; make '
+            'them agree, and use semicolons between numbers that have decimal commas'
         )
     columns = table.unlabelled()
     if len(columns) != 2:
@@ -99,7 +94,9 @@ def load_positions(path: str | os.PathLike[str]) -> Floats:
     """Give the (k, 2) positions, k ≥ 1, in a JSON list of [x, y] or a CSV table."""
     path = Path(path)
     text = read_text(path, limits.POSITIONS_BYTES)
-    is_json = path.suffix.lower() == '.json' or text.lstrip().startswith(('[', '{'))
+    if not text.strip():
+        raise InputError(f'{path}: is empty; {_FORM}')
+    is_json = path.suffix.lower() == '.json' or re.match(r'\s*(\[\s*[][{]|\{\s*")', text)
     points = _from_json(path, text) if is_json else _from_table(path, text)
     usable = (np.abs(points) <= limits.COORDINATE).all(axis=1)
     if not usable.all():

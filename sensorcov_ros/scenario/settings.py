@@ -1,4 +1,4 @@
-"""The `seeding`, `lloyd`, `radio` and `sim` sections."""
+"""The `frame`, and the `seeding`, `lloyd`, `radio` and `sim` sections."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ import math
 
 from sensorcov_ros.scenario.entry import Entry
 from sensorcov_ros.scenario.members import Fleet
-from sensorcov_ros.scenario.model import Event, Faults, Lloyd, Radio, Seeding
+from sensorcov_ros.scenario.model import Event, Faults, Lloyd, Radio, Scenario, Seeding
+from sensorcov_ros.scenario.names import check_frame
 from sensorcov_ros.scenario.text import nearest, quote
 
 LARGEST_SEED = 2**63 - 1
@@ -15,6 +16,18 @@ _SAFE_RATE = 2.5
 """Hz. A pose is stale after 0.6 s, which leaves 0.4 s for a step to stop within the second."""
 _STEPS_IN_TIMEOUT = 3
 """So that one lost or late message does not make a robot count as gone."""
+
+
+def read_frame(entry: Entry, warnings: list[str]) -> str:
+    """Read the frame. Its letter case is kept, since TF tells Map from map."""
+    frame = entry.text('the name of a frame', Scenario.frame)
+    with entry.blamed():
+        check_frame(frame)
+    if frame != frame.lower() and frame.lower() in ('map', 'odom', 'world'):
+        warnings.append(
+            entry.describe(f'to TF, {frame!r} is not {frame.lower()!r}; check its letter case')
+        )
+    return frame
 
 
 def read_seeding(entry: Entry, seed: int | None) -> Seeding:

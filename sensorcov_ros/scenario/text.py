@@ -30,11 +30,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
     """Read a file or a pipe of at most `limit` bytes."""
     try:
         with path.open('rb') as file:
-            too_big = path.stat().st_size > limit
-            data = b'' if too_big else file.read(limit + 1)
+            size = path.stat().st_size  # Of a pipe, 0.
+            data = b'' if size > limit else file.read(size or limit + 1)
     except OSError as error:
         raise InputError(f'{path}: cannot be read ({error.strerror}); check the path') from error
-    if too_big or len(data) > limit:
+    if max(size, len(data)) > limit:
         raise InputError(
             f'{path}: is larger than the limit of {limit // 2**20} MiB for this kind of file; '
             'check that it is the right file, or make it smaller'
