@@ -183,6 +183,7 @@ class Coordinator(Watcher):
                 self._density.version,
                 self.seed,
                 instance=state.me.instance if state else '',
+                present=len(present),
             )
             if briefing != posting.briefing:
                 if posting.briefing is None or posting.briefing.instance != briefing.instance:

@@ -124,6 +124,8 @@ class Briefing(NamedTuple):
     neighbours: tuple[Sighting, ...] = ()
     instance: str = ''
     """Which start of the robot's node this was written for."""
+    present: int = 0
+    """How many robots the coordinator hears, so that a survivor gets word when others die."""
 
 
 class DensitySync(NamedTuple):

@@ -21,7 +21,7 @@ _NAV2_TOLERANCE = 0.3
 """Metres. Nav2 calls a goal reached within 0.25 m by default, and drives no nearer."""
 _TRADE_AFTER = 1.0
 _SETTLE_AFTER = 6.0
-_GIVE_UP_AFTER = 20.0
+_GIVE_UP_AFTER = 30.0
 """Seconds without headway before a robot offers its goal, stops short, or drops its goal."""
 _NAV2_PATIENCE = 6.0
 """How many times longer Nav2 gets, as its path is not ours and may lead away at first."""
@@ -95,6 +95,8 @@ class Mission:
         target = self._pilot.reachable(at, goal)
         stalled = self._pilot.stalled(at.now) / self._patience
         blocker = self._pilot.blocker
+        if blocker is not None and blocker.fixed:
+            blocker = None
         # A robot that stands on the goal covers it already, and has nothing to trade.
         taken = blocker is not None and math.dist(blocker.position, target) < 3 * blocker.radius
         if math.dist(at.pose[:2], target) <= self._tolerance + at.deviation:
@@ -105,7 +107,7 @@ class Mission:
             )
             self.descend()
         else:
-            if stalled > _TRADE_AFTER and blocker is not None and not blocker.fixed:
+            if stalled > _TRADE_AFTER and blocker is not None:
                 self.trader.propose(at.now, blocker.name, goal)
             return target
         return None

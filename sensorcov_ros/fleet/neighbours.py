@@ -15,6 +15,8 @@ from sensorcov_ros.fleet.messages import PoseNews, Sighting, State
 from sensorcov_ros.fleet.peer import Peer
 from sensorcov_ros.scenario.model import Radio
 
+EDGE = 0.8
+"""A robot last heard beyond this share of the radio's range has left it, not died."""
 _LINGER = 1.5
 """Seconds for which a subscription outlasts its reason."""
 _CONNECT = 1.0
@@ -106,7 +108,9 @@ class Neighbours:
         around = Surroundings(me.position, [peer.position for peer in live], self._bounds)
         beside = [live[index] for index in around.neighbours]
         states = {peer.name for peer in beside}
-        if me.site is not None and any(peer.site != peer.position for peer in (me, *live)):
+        if me.site is not None and (
+            me.site != me.position or any(p.site != p.position for p in live)
+        ):
             placed = [(peer.name, peer.site) for peer in live if peer.site is not None]
             by_site = Surroundings(me.site, [site for _, site in placed], self._bounds)
             states.update(placed[index][0] for index in by_site.neighbours)
@@ -145,8 +149,8 @@ class Neighbours:
             waited = now - self._since.get(peer.name, now) >= _CONNECT
             if waited and not peer.silent and now - peer.heard_at > self._radio.timeout:
                 edge = self._radio.range - (me.max_speed + peer.max_speed) * self.latency
-                if math.dist(peer.position, me.position) > 0.8 * edge:
-                    del self.peers[peer.name]  # It has left our range, which is not to stop.
+                if math.dist(peer.position, me.position) > EDGE * edge:
+                    del self.peers[peer.name]
                     del self._since[peer.name]
                 else:
                     peer.fall_silent()

@@ -29,7 +29,7 @@ class Observer(Watcher):
     def on_state(self, now: float, state: State) -> None:
         """Take a robot's state."""
         super().on_state(now, state)
-        busy = state.phase != SETTLED or state.density != self._density.version
+        busy = state.phase != SETTLED or state.hold or state.density != self._density.version
         if busy and self._roll[state.me.name].site is not None:
             self._stirred_at = now
 

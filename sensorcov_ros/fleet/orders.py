@@ -48,7 +48,7 @@ class Orders:
     def hear_briefing(self, now: float, briefing: Briefing) -> None:
         """Take a briefing."""
         self._briefing = briefing
-        if briefing.instance == self._instance:
+        if briefing.instance == self._instance and (briefing.neighbours or briefing.present == 1):
             self._briefed_at = min(self._briefed_at, now)
 
     def hear_peer(self, now: float, state: State) -> None:

@@ -27,6 +27,7 @@ class Peer:
         self.instance = seen.instance
         self.stamp = seen.stamp
         self.position = seen.position
+        self.radius = seen.radius
         self.heard_at = heard_at
         """When the position reached us, less its wait on the way."""
         self.state: State | None = None
@@ -35,7 +36,7 @@ class Peer:
         """Whether it has another scenario, which makes it a body with no cell."""
         self._state_at = -math.inf
         self._offset = math.inf
-        self._speed = math.nan
+        self._velocity: Point | None = None
         self._interval = 0.5
         self._describe(seen)
 
@@ -92,19 +93,30 @@ class Peer:
                 return
             self._restart(seen)
         elif seen.stamp <= self.stamp:
+            if seen.silent and self.silent and seen.stamp == self.stamp:
+                # Whoever heard it most often knows best where it stopped.
+                self.radius, self.position = min(
+                    (self.radius, self.position), (seen.radius, seen.position)
+                )
             return
-        if self.silent or now - self._state_at > _FIRST_HAND:
+        if self.silent or seen.silent or now - self._state_at > _FIRST_HAND:
             self._describe(seen)
         self._move(seen.stamp, seen.position, max(heard_at, self.heard_at))
 
     def fall_silent(self) -> None:
-        """Make it a body, wide enough to cover where it may have gone on to unheard."""
-        speed = self._speed
-        if math.isnan(speed):
-            speed = self.max_speed if self.goal else 0.0
-        if self.radius:
-            self.radius += min(speed, self.max_speed) * min(0.3 + 3 * self._interval, 1.5)
+        """Make it a body: a disc over its last position and the way it may have gone unheard."""
         self.silent = True
+        if not self.radius:
+            return
+        unheard = min(0.3 + 2 * self._interval, 1.3)
+        if self._velocity is None:
+            self.radius += self.max_speed * unheard if self.goal else 0.0
+            return
+        (x, y), (vx, vy) = self.position, self._velocity
+        speed = math.hypot(vx, vy)
+        half = unheard / 2 * self.max_speed / max(speed, self.max_speed)
+        self.position = x + vx * half, y + vy * half
+        self.radius += 1.1 * speed * half
 
     def _restart(self, seen: Sighting) -> None:
         self.instance, self.stamp, self.state = seen.instance, seen.stamp, None
@@ -121,8 +133,8 @@ class Peer:
         return stamp + self._offset
 
     def _move(self, stamp: float, position: Point, heard_at: float) -> None:
-        dt = stamp - self.stamp
+        dt, (x, y) = stamp - self.stamp, self.position
         if dt > 1e-3:
-            self._speed = math.dist(position, self.position) / dt
+            self._velocity = (position[0] - x) / dt, (position[1] - y) / dt
             self._interval += 0.3 * (min(dt, 1.0) - self._interval)
         self.stamp, self.position, self.heard_at = stamp, position, heard_at

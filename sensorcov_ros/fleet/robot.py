@@ -8,6 +8,7 @@ import random
 import numpy as np
 
 from sensorcov_ros.fleet.beacon import Beacon
+from sensorcov_ros.fleet.interlocks import PAUSED, Interlocks
 from sensorcov_ros.fleet.messages import (
     DESCENT,
     SETTLED,
@@ -24,16 +25,13 @@ from sensorcov_ros.fleet.messages import (
     Status,
 )
 from sensorcov_ros.fleet.mission import Mission
-from sensorcov_ros.fleet.neighbours import Neighbours, can_reach
+from sensorcov_ros.fleet.neighbours import EDGE, Neighbours, can_reach
 from sensorcov_ros.fleet.orders import Orders
-from sensorcov_ros.fleet.participant import Participant, usable
+from sensorcov_ros.fleet.participant import COORDINATOR, Participant, usable
 from sensorcov_ros.fleet.pilot import Pilot, Situation
 from sensorcov_ros.fleet.pose_filter import PoseFilter
+from sensorcov_ros.fleet.quorum import Quorum
 from sensorcov_ros.scenario.model import Scenario
-
-POSE_TIMEOUT = 0.6
-"""Seconds without a pose after which a robot stops."""
-PAUSED = 'paused'
 
 
 class Robot(Participant):
@@ -55,9 +53,8 @@ class Robot(Participant):
         self._stagger = rng.random()
         self._review_at = -math.inf
         self._state: State | None = None
-        self._pose_fault = ''
-        self._lost = ''
-        self._twin_at = self._foreign_at = -math.inf
+        self._quorum = Quorum(name, scenario.radio)
+        self._interlocks = Interlocks(scenario, self.member, self._filter, self._pause)
         self._told = (WAITING, '')
         self._first_step = math.inf
 
@@ -68,7 +65,7 @@ class Robot(Participant):
     def on_pose(self, now: float, pose: Pose) -> None:
         """Take a measurement of the robot's own pose, in the scenario's frame."""
         if usable(*pose):
-            self._pose_fault = ''
+            self._interlocks.pose_fault = ''
             self._filter.measure(now, pose)
             self._orders.start(now)
         else:
@@ -76,7 +73,7 @@ class Robot(Participant):
 
     def on_pose_fault(self, now: float, reason: str) -> None:
         """Stop until a good pose comes."""
-        self._pose_fault = reason
+        self._interlocks.pose_fault = reason
 
     def on_goal(self, now: float, goal: Goal) -> None:
         """Take a goal. One outside the region is dropped, unless it is only just outside."""
@@ -89,29 +86,38 @@ class Robot(Participant):
 
     def on_briefing(self, now: float, briefing: Briefing) -> None:
         """Take the coordinator's briefing."""
-        if self._compare_notes(now, 'coordinator', briefing):
+        self._quorum.prove_link(now)
+        if self._compare_notes(now, COORDINATOR, briefing):
             self._orders.hear_briefing(now, briefing)
-            if briefing.instance == self._instance:
+            if briefing.instance == self._instance and briefing.neighbours:
                 self._neighbours.introduce(now, briefing.neighbours)
                 self._review_at = now
         else:
-            self._foreign_at = now
+            self._distrust(now)
+
+    def on_pause(self, now: float, paused: bool) -> None:
+        """Take an order to pause or resume."""
+        super().on_pause(now, paused)
+        self._quorum.prove_link(now)
 
     def on_state(self, now: float, state: State) -> None:
         """Take the state of a followed robot."""
         sender = state.me
         if sender.name == self.name:
             if sender.instance != self._instance:
-                self._twin_at = now
+                self._interlocks.twin_until = now + self.scenario.radio.timeout
                 self._alarm_twins(now, self.name)
             return
+        pose, reach = self._filter.pose, self.scenario.radio.range
+        leaving = pose is not None and math.dist(pose[:2], sender.position) > EDGE * reach
+        self._quorum.hear(now, sender.name, leaving)
         familiar = self._compare_notes(now, sender.name, state)
         if familiar:
             self._orders.hear_peer(now, state)
             if state.offer or state.reply:
                 self._mission.trader.hear(state)
         else:
-            self._foreign_at = now
+            self._distrust(now)
         self._neighbours.hear_state(now, state, self._state and self._state.me, not familiar)
 
     def on_beacon(self, now: float, state: State) -> None:
@@ -131,28 +137,12 @@ class Robot(Participant):
     def _take_pose(self, now: float, news: PoseNews) -> None:
         self._neighbours.hear_pose(now, news)
 
-    def _pose_problem(self, now: float) -> str:
-        if self._pose_fault:
-            return self._pose_fault
-        if self._filter.pose is None:
-            return f'no pose yet on {self.member.pose.topic}'
-        if now - self._filter.measured_at > POSE_TIMEOUT:
-            return f'the pose on {self.member.pose.topic} has gone stale'
-        return ''
+    def _distrust(self, now: float) -> None:
+        wait = self.scenario.radio.timeout + 2 * self._beacon.period
+        self._interlocks.foreign_until = now + wait
 
     def _hold(self, now: float) -> str:
-        """Give the reason to stand still, or ''."""
-        if problem := self._pose_problem(now) or self._lost:
-            return problem
-        if self._pause.active:
-            return PAUSED
-        timeout = self.scenario.radio.timeout
-        if now - self._twin_at < timeout:
-            return 'another node has this name'
-        # The one that joins stays out, so that one wrong file cannot halt a working fleet.
-        if self.phase == WAITING and now - self._foreign_at < timeout + 2 * self._beacon.period:
-            return 'another node has a different scenario'
-        return ''
+        return self._interlocks.reason(now, self.phase == WAITING)
 
     def _decide(self, now: float) -> Outbox:
         pose = self._filter.pose
@@ -163,7 +153,8 @@ class Robot(Participant):
         before = mission.phase
         reviewing = now >= self._review_at
         if reviewing:
-            self._check_bearings(pose)
+            self._interlocks.check_place()
+            self._interlocks.cut_off = self._quorum.doubt(now, self._beacon.period)
         hold = self._hold(now)
         self._obey(now, hold)
         self._look_round(now, pose, reviewing or mission.phase != before)
@@ -181,7 +172,7 @@ class Robot(Participant):
         self._tell(now, hold)
         outbox = Outbox(neighbours.follow_poses, neighbours.follow_states, command=command)
         outbox.target = mission.target
-        if not self._pose_problem(now):
+        if not self._interlocks.pose_problem(now):
             outbox.pose = PoseNews(self.name, now, pose)
         self._speak(now, pose, hold, reviewing, outbox)
         return outbox
@@ -214,19 +205,6 @@ class Robot(Participant):
         elif descending and self.field.euclidean:
             mission.cell.update(self.field, here, neighbours.peers.values())
 
-    def _check_bearings(self, pose: Pose) -> None:
-        """On a map, refuse to drive from inside an obstacle or from a room that is cut off."""
-        self._lost = ''
-        grid = self.scenario.region.map
-        if grid is not None:
-            outside = math.dist(pose[:2], self.field.project(np.array([pose[:2]]))[0])
-            widest = max(member.radius for member in self.scenario.members)
-            if outside > 2 * grid.resolution + widest:
-                self._lost = (
-                    f'{self.name} at ({pose.x:.1f}, {pose.y:.1f}) is inside an obstacle, or cut '
-                    'off from the region: move it, or correct its localisation'
-                )
-
     def _speed_limit(self) -> float:
         """Keep slow enough to hear two beacons from a stranger who has just come into range."""
         if not self.member.radius:
@@ -236,7 +214,10 @@ class Robot(Participant):
         return min(self.member.max_speed, room / (2 * warning))
 
     def _sighting(self, now: float, pose: Pose) -> Sighting:
-        unsure = self._lost or now - self._filter.measured_at > self.scenario.radio.timeout
+        unsure = (
+            self._interlocks.misplaced
+            or now - self._filter.measured_at > self.scenario.radio.timeout
+        )
         site = None if unsure else self._mission.goal or pose[:2]
         member = self.member
         return Sighting(
@@ -285,7 +266,7 @@ class Robot(Participant):
         if (
             hold
             and hold != PAUSED
-            and (self._filter.pose or self._pose_fault or self._overdue(now))
+            and (self._filter.pose or self._interlocks.pose_fault or self._overdue(now))
         ):
             self._notices.nag(now, 'hold', 'warn', f'standing still: {hold}')
         if (stage, hold == PAUSED) != (self._told[0], self._told[1] == PAUSED):

@@ -11,11 +11,10 @@ import re
 import types
 import typing
 from collections.abc import Callable
-from functools import cache
 from typing import Any, TypeVar
 
 from sensorcov_ros.errors import MessageError
-from sensorcov_ros.fleet.messages import DEPLOYED, WAITING, Briefing, DensitySync, State
+from sensorcov_ros.fleet.messages import DEPLOYED, WAITING, Briefing, DensitySync, Sighting, State
 
 Message = TypeVar('Message', State, Briefing, DensitySync)
 
@@ -33,15 +32,16 @@ def decode(kind: type[Message], text: str) -> Message:
     """Read a message of the given kind, or raise MessageError."""
     try:
         record = json.loads(text)
-        message: Message = _reader(kind)([record[key] for key in kind._fields])
+        message: Message = _READERS[kind]([record[key] for key in kind._fields])
     except (ValueError, TypeError, KeyError, RecursionError) as error:
         raise MessageError(f'not a valid {kind.__name__} ({error!r:.80})') from error
+    sightings: tuple[Sighting, ...] = ()
     if isinstance(message, State):
         if message.phase not in (WAITING, *DEPLOYED) or not 0 <= message.beacon_period < 1e5:
             raise MessageError('not a valid State (unknown phase or beacon period)')
         sightings = (message.me, *message.neighbours)
-    else:
-        sightings = message.neighbours if isinstance(message, Briefing) else ()
+    elif isinstance(message, Briefing):
+        sightings = message.neighbours
     if len(sightings) > _MOST_NEIGHBOURS:
         raise MessageError(f'{len(sightings)} neighbours are more than any robot reports')
     for seen in sightings:
@@ -56,7 +56,6 @@ def _number(value: Any) -> float:
     return float(value)
 
 
-@cache
 def _reader(kind: Any) -> Callable[[Any], Any]:
     """Build the function that checks a JSON value against a type annotation."""
     arguments = typing.get_args(kind)
@@ -85,3 +84,6 @@ def _reader(kind: Any) -> Callable[[Any], Any]:
         return build([read(value) for read, value in zip(readers, values, strict=False)])
 
     return record
+
+
+_READERS = {kind: _reader(kind) for kind in (State, Briefing, DensitySync)}

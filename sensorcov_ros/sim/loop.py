@@ -30,7 +30,7 @@ def run(world: World, timeout: float, watch: Callable[[Frame], None]) -> bool:
             stirred_at = world.time + scenario.radio.timeout
         frame = world.frame()
         watch(frame)
-        if not {SETTLED, GONE}.issuperset(frame.phases):
+        if not {SETTLED, GONE}.issuperset(frame.phases) or world.held():
             stirred_at = max(stirred_at, world.time)
         elif not events and world.time - stirred_at >= calm:
             return SETTLED in frame.phases

@@ -115,6 +115,11 @@ class World:
             np.array([agent.robot is not None for agent in agents]),
         )
 
+    def held(self) -> bool:
+        """Tell whether any robot stands still for a reason other than having arrived."""
+        agents = self.agents.values()
+        return any(a.robot.stopped(self.time + a.clock) for a in agents if a.robot is not None)
+
     def _locate(self, name: str) -> Point:
         return self.agents[name].body.pose[:2]
 
