@@ -17,6 +17,7 @@ from pathlib import Path
 
 from sensorcov_ros.errors import InputError, SensorcovError
 from sensorcov_ros.nodes.lifeline import Lifeline
+from sensorcov_ros.nodes.optional import need_ros
 
 _BLAS_THREADS = ('OMP_NUM_THREADS', 'OPENBLAS_NUM_THREADS', 'MKL_NUM_THREADS')
 
@@ -62,14 +63,10 @@ def _serve(
     lifeline: Lifeline,
     tidy: contextlib.ExitStack,
 ) -> None:
-    try:
+    with need_ros():
         from sensorcov_ros.nodes import parts
         from sensorcov_ros.nodes.host import Host
-    except ModuleNotFoundError as error:
-        raise InputError(
-            f'the nodes need ROS 2, and {error.name} is missing: source a ROS 2 installation, '
-            "or pip install 'sensorcov_ros[ros]'"
-        ) from error
+
     host = tidy.enter_context(Host(ros_args))
     if part is not None:
         parts.read_parameters(part, args)

@@ -1,12 +1,26 @@
-"""Message types from packages that a ROS installation may lack."""
+"""What may not be installed: ROS itself, and some of its packages. Importing needs no ROS."""
 
 from __future__ import annotations
 
+import contextlib
 import importlib
 import os
+from collections.abc import Iterator
 from typing import Any
 
 from sensorcov_ros.errors import InputError
+
+
+@contextlib.contextmanager
+def need_ros() -> Iterator[None]:
+    """Turn a failure to import ROS into an InputError that says how to get it."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f'this needs ROS 2, and {error.name} is missing: source a ROS 2 installation, or '
+            "install this package with its extra, as in pip install '.[ros]'"
+        ) from error
 
 
 def _missing(user: str, package: str) -> InputError:

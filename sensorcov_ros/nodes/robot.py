@@ -12,7 +12,7 @@ from std_msgs.msg import String
 from sensorcov_ros.errors import InputError, MessageError
 from sensorcov_ros.fleet import wire
 from sensorcov_ros.fleet.freshness import OutdatedError
-from sensorcov_ros.fleet.messages import Briefing, Outbox, Pose, Status
+from sensorcov_ros.fleet.messages import Briefing, Outbox, Status
 from sensorcov_ros.fleet.robot import Robot
 from sensorcov_ros.nodes import convert, qos, topics
 from sensorcov_ros.nodes.clock import steady_timer
@@ -25,7 +25,7 @@ from sensorcov_ros.nodes.pose_sources import PoseInput
 from sensorcov_ros.scenario.model import Scenario
 
 _WATCH_EVERY = 0.1
-_CHECK_WIRING_EVERY = 5.0
+_CHECK_DRIVE_EVERY = 6.0
 
 
 class RobotNode(Node):
@@ -60,11 +60,15 @@ class RobotNode(Node):
             amend_status=self._amend,
         )
         self._input = PoseInput(
-            self, member, scenario.frame, self._link.now, self._take_pose, self._take_pose_error
+            self,
+            member,
+            scenario.frame,
+            self._link.now,
+            self._robot.on_pose,
+            self._take_pose_error,
         )
-        self._has_heard_source = False
-        self._wiring_fault = ''
-        self._wiring_checked_at = time.monotonic() - _CHECK_WIRING_EVERY / 2
+        self._drive_fault = ''
+        self._drive_checked_at = time.monotonic()
 
         own = {leaf: topics.of_robot(name, leaf) for leaf in ('pose', 'state', 'goal', 'briefing')}
         self._poses = advertise(self, PoseStamped, own['pose'], qos.STREAM)
@@ -90,36 +94,26 @@ class RobotNode(Node):
             self._drive.hold()
         else:
             self._drive.renew()
-        if time.monotonic() - self._wiring_checked_at > _CHECK_WIRING_EVERY:
-            self._wiring_checked_at = time.monotonic()
-            self._wiring_fault = self._source_fault() or self._drive.fault()
-            if self._wiring_fault:
-                self.get_logger().warning(self._wiring_fault)
-
-    def _source_fault(self) -> str:
-        if self._has_heard_source:
-            return ''
-        return f'no pose has come on {self._input.topic}: `sensorcov doctor` can say why'
+        if time.monotonic() - self._drive_checked_at > _CHECK_DRIVE_EVERY:
+            self._drive_checked_at = time.monotonic()
+            self._drive_fault = self._drive.fault()
+            if self._drive_fault:
+                self.get_logger().warning(self._drive_fault)
 
     def _amend(self, status: Status) -> Status:
-        if self._wiring_fault:
-            self._wiring_fault = self._source_fault() or self._drive.fault()
+        if self._drive_fault:
+            self._drive_fault = self._drive.fault()
         values = {
             **status.values,
             'pose_topic': self._input.topic,
             'command_topic': self._drive.topic,
             'command_type': self._drive.type,
         }
-        if self._wiring_fault and status.level != 'error':
-            return Status('warn', self._wiring_fault, values)
+        if self._drive_fault and status.level == 'ok':
+            return Status('warn', self._drive_fault, values)
         return status._replace(values=values)
 
-    def _take_pose(self, now: float, pose: Pose) -> None:
-        self._has_heard_source = True
-        self._robot.on_pose(now, pose)
-
     def _take_pose_error(self, now: float, topic: str, error: MessageError) -> None:
-        self._has_heard_source = True
         if isinstance(error, OutdatedError):
             self._robot.reject(now, topic, str(error))
         else:

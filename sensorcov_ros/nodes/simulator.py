@@ -20,8 +20,8 @@ from sensorcov_ros.nodes.pose_sources import pose_topics
 from sensorcov_ros.nodes.simulated_base import SimulatedBase
 from sensorcov_ros.scenario.model import Member, Scenario
 
-_LISTEN = 1.5
-"""Seconds spent looking for a real robot on a pose topic before publishing on it."""
+_LISTEN = 3.0
+"""Seconds spent looking for a real robot first: Fast DDS announces a process this often."""
 _LOOK_EVERY = 0.25
 _STATE_TOPIC = re.compile(r'/(\w+)/coverage/state')
 
