@@ -19,7 +19,7 @@ from sensorcov_ros.nodes import convert, qos, topics
 from sensorcov_ros.nodes.clock import steady_timer
 from sensorcov_ros.nodes.endpoints import advertise, subscribe
 from sensorcov_ros.nodes.optional import turtle_pose
-from sensorcov_ros.plots.colours import Palette
+from sensorcov_ros.scenario.colours import Palette
 from sensorcov_ros.scenario.model import Scenario
 from sensorcov_ros.sim.standin import FIRST_TURTLE, turtlesim_shift
 
