@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sensorcov_ros.core.arrays import Bools, Floats, Ints, Point
+from sensorcov_ros.core.arrays import Bools, Floats, Point
 from sensorcov_ros.core.convex.integrals import Integrals
 from sensorcov_ros.core.convex.lattice import grid_cells
 from sensorcov_ros.core.convex.outline import Cutter
@@ -21,7 +21,7 @@ from sensorcov_ros.core.convex.plane import (
     to_pairs,
 )
 from sensorcov_ros.core.convex.region import ConvexRegion
-from sensorcov_ros.core.convex.voronoi import Voronoi, nearest_sites
+from sensorcov_ros.core.convex.voronoi import Voronoi
 from sensorcov_ros.core.density import Density
 from sensorcov_ros.core.field import NO_MASS, Candidates, Cells, Field, OwnCell, Shape
 from sensorcov_ros.core.polygon import as_points
@@ -63,26 +63,19 @@ class ConvexField(Field):
     def cells(self, positions: ArrayLike) -> Cells:
         """Give the cost, masses and centroids of (k, 2) positions, in Q or not."""
         sites = to_complex(as_points(positions, 'positions'))
-        mass, moment = self._integrals.over_cells(self._voronoi.edges(sites))
+        edges = self._voronoi.edges(sites)
+        mass, moment = self._integrals.over_cells(edges)
         cost = self._integrals.cost(sites - self._origin, mass, moment)
-        centroid = moment / np.maximum(mass, NO_MASS) + self._origin
-        if mass.min() < _FAINT:
-            empty = mass < NO_MASS
-            centroid[empty] = sites[empty]
-            self._rein_in(centroid, sites, np.flatnonzero((mass < _FAINT) & ~empty))
-            mass = np.maximum(mass, 0)
-        return Cells(cost, mass, to_pairs(centroid))
-
-    def _rein_in(self, centroid: Points, sites: Points, faint: Ints) -> None:
-        """Move each faint cell's centroid into the cell, if it is outside."""
-        if not len(faint):
-            return
-        inside = self._region.contains(centroid[faint] - self._origin)
-        for index in faint[~inside | (nearest_sites(sites, centroid[faint]) != faint)]:
-            corners = self._cutter.cell(complex(sites[index]), sites).corners
-            if corners:
-                local = complex(centroid[index]) - self._origin
-                centroid[index] = nearest_in_convex(np.array(corners), local) + self._origin
+        centroid = moment / np.maximum(mass, NO_MASS)
+        if mass.min() >= _FAINT:
+            return Cells(cost, mass, to_pairs(centroid + self._origin))
+        empty = mass < NO_MASS
+        faint = np.where(empty | (mass >= _FAINT), np.nan, centroid)
+        for index in set(edges.astray(faint, 1e-15 * self._region.radius**2).tolist()):
+            if corners := self._cutter.cell(complex(sites[index]), sites).corners:
+                centroid[index] = nearest_in_convex(np.array(corners), complex(centroid[index]))
+        centroid = np.where(empty, sites, centroid + self._origin)
+        return Cells(cost, np.maximum(mass, 0), to_pairs(centroid))
 
     def own_cell(self, site: Point, others: Floats, reach: float = math.inf) -> OwnCell:
         """Give the part of `site`'s cell within `reach`, given (m, 2) other sites, m ≥ 0.

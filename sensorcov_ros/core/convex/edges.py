@@ -23,3 +23,11 @@ class Edges(NamedTuple):
         """Sum a value of each edge anticlockwise round each of the `cells` cells."""
         size = self.cells + 1
         return (np.bincount(self.left, values, size) - np.bincount(self.right, values, size))[:-1]
+
+    def astray(self, points: Points, slack: float) -> Ints:
+        """List the cells whose point, unless NaN, is outside by a cross product over `slack`."""
+        points = np.append(points, np.nan)
+        along = (self.end - self.start).conj()
+        past_left = (along * (points[self.left] - self.start)).imag < -slack
+        past_right = (along * (points[self.right] - self.start)).imag > slack
+        return np.concatenate((self.left[past_left], self.right[past_right]))

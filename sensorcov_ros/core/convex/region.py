@@ -108,8 +108,8 @@ class ConvexRegion:
 def feasible(room: Floats, rate: Floats) -> tuple[Floats, Floats]:
     """Give for each column the interval of t in which rate·t ≤ room holds in every row."""
     limit = room / rate  # 0 ≤ 0 gives NaN, which fmax and fmin pass over.
-    below = np.signbit(rate)
+    unbounded = np.copysign(np.inf, -rate)
     return (
-        np.fmax.reduce(np.where(below, limit, -np.inf), axis=0, initial=-np.inf),
-        np.fmin.reduce(np.where(below, np.inf, limit), axis=0, initial=np.inf),
+        np.fmax.reduce(np.minimum(limit, unbounded), axis=0, initial=-np.inf),
+        np.fmin.reduce(np.maximum(limit, unbounded), axis=0, initial=np.inf),
     )

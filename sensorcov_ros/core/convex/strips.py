@@ -15,21 +15,25 @@ from __future__ import annotations
 import numpy as np
 
 from sensorcov_ros.core.arrays import Floats
-from sensorcov_ros.core.convex.plane import Points
+from sensorcov_ros.core.convex.plane import BLOCK, Points
 
 
-def _sum_before(increments: Floats, out: Floats) -> None:
-    """Fill each row of `out` with the sum of the rows of `increments` before it."""
-    np.cumsum(increments[:-1], axis=0, out=out[1:])
+def _sum_before(increments: Floats) -> Floats:
+    """Give the sum of what comes before each element in its row."""
+    sums = np.zeros(increments.shape)
+    np.cumsum(increments[:, :-1], axis=1, out=sums[:, 1:])
+    return sums
 
 
-def _fill(table: Floats, values: Floats) -> None:
-    """Write f, F₁, F₂, F₃ at the start of each pixel, integrating along the first axis."""
-    f, once, twice, thrice = table.transpose(2, 0, 1)
-    f[:] = values
-    _sum_before(f, once)
-    _sum_before(once + f / 2, twice)
-    _sum_before(twice + once / 2 + f / 6, thrice)
+def _fill(table: Floats, strips: Floats) -> None:
+    """Set table[p, q] to f, F₁, F₂, F₃ at the start of pixel strips[q, p]."""
+    step = max(1, BLOCK // 2 // strips.shape[1])
+    for first in range(0, len(strips), step):
+        f = np.ascontiguousarray(strips[first : first + step])
+        once = _sum_before(f)
+        twice = _sum_before(once + f / 2)
+        thrice = _sum_before(twice + once / 2 + f / 6)
+        table[:, first : first + step] = np.stack((f.T, once.T, twice.T, thrice.T), axis=-1)
 
 
 class Strips:
@@ -41,13 +45,13 @@ class Strips:
         self._table = np.zeros((2 * values.size, 4))
         along_x = self._table[: values.size].reshape(self._columns, self._rows, 4)
         along_y = self._table[values.size :].reshape(self._rows, self._columns, 4)
-        _fill(along_x, values.T)
-        _fill(along_y, values)
-        self._areas = np.zeros((3, *values.shape))  # Integrated over xy, xxy and xyy.
-        _sum_before(along_x[..., 1].T, self._areas[0])
-        _sum_before(along_x[..., 2].T, self._areas[1])
-        _sum_before(along_y[..., 2].T, self._areas[2].T)
-        self._areas = self._areas.reshape(3, -1)
+        _fill(along_x, values)
+        _fill(along_y, values.T)
+        areas = np.empty((*values.shape, 3))  # Integrated over xy, xxy and xyy.
+        areas[..., 0] = _sum_before(along_y[..., 1])
+        areas[..., 1] = _sum_before(along_x[..., 2]).T
+        areas[..., 2] = _sum_before(along_y[..., 2])
+        self._areas = areas.reshape(-1, 3)
 
     def _rectangles(self, points: Points) -> tuple[Floats, Points]:
         """Give ∫f and ∫(x + iy)·f over the rectangle from the corner to each point."""
@@ -57,12 +61,11 @@ class Strips:
         pixel = row * self._columns + column
         f, over_x, over_xx, _ = self._table.take(column * self._rows + row, axis=0).T
         _, over_y, over_yy, _ = self._table.take(pixel + self._size, axis=0).T
-        area, over_xxy, over_xyy = self._areas.take(pixel, axis=1)
+        area, over_xxy, over_xyy = self._areas.take(pixel, axis=0).T
         beside, above = s * over_y, t * over_x
         corner = s * t * f
-        lever = (over_xxy + t * over_xx + s * (area + above + (beside + corner) / 2)).astype(
-            complex
-        )
+        lever = np.empty_like(points)
+        lever.real = over_xxy + t * over_xx + s * (area + above + (beside + corner) / 2)
         lever.imag = over_xyy + s * over_yy + t * (area + beside + (above + corner) / 2)
         mass = area + beside + above + corner
         return mass, points * mass - lever
@@ -97,12 +100,11 @@ class Strips:
         after *= np.where(steep, self._columns, self._rows).repeat(counts)
         after += strip
         after += (steep * self._size).repeat(counts)
-        before = after - 1
-        before[heads] = after[tails] = 0
-        jump = self._table.take(before, axis=0)
-        jump -= self._table.take(after, axis=0)
-
-        f, once, twice, thrice = jump.T
+        pairs = np.empty((len(after), 2), dtype=np.intp)
+        pairs[:, 0], pairs[:, 1] = after - 1, after
+        pairs[heads, 0] = pairs[tails, 1] = 0  # No strip lies beyond an end: use a row of zeros.
+        sides = self._table.take(pairs.ravel(), axis=0).reshape(-1, 2, 4).transpose(1, 2, 0)
+        f, once, twice, thrice = np.subtract(sides[0], sides[1], order='C')
         bend = f * t
         bend /= 2
         bend += once
@@ -122,8 +124,9 @@ class Strips:
         sign = 1 - 2 * falling
         mass *= sign
         moment *= sign
-        whole, lever = (part.reshape(2, -1) for part in self._rectangles(ends.ravel()))
-        return (
-            np.where(steep, whole[1] - whole[0] - mass, mass),
-            np.where(steep, lever[1] - lever[0] - 1j * moment.conj(), moment),
-        )
+        at = steep.nonzero()[0]
+        whole, lever = self._rectangles(ends.take(at, axis=1).ravel())
+        half = len(at)
+        mass[at] = whole[half:] - whole[:half] - mass[at]
+        moment[at] = lever[half:] - lever[:half] - 1j * moment[at].conj()
+        return mass, moment

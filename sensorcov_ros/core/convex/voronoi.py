@@ -11,9 +11,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import Delaunay, QhullError, cKDTree
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from sensorcov_ros.core.arrays import Floats, Ints
+from sensorcov_ros.core.convex.delaunay import circumcentres, triangulate
 from sensorcov_ros.core.convex.edges import Edges
 from sensorcov_ros.core.convex.outline import Cutter
 from sensorcov_ros.core.convex.plane import BLOCK, Points, following, to_pairs
@@ -35,10 +37,10 @@ class _Bisectors(NamedTuple):
     right: Ints
 
 
-def nearest_sites(sites: Points, points: Points) -> Ints:
+def _nearest(sites: Points, points: Points) -> Ints:
     """Give the index of the nearest site to each point."""
-    if len(sites) * len(points) <= BLOCK // 8:
-        return np.abs(points[:, None] - sites).argmin(axis=1)
+    if len(sites) * len(points) <= BLOCK:
+        return cdist(to_pairs(points), to_pairs(sites), 'sqeuclidean').argmin(axis=1)
     tree = cKDTree(to_pairs(sites), balanced_tree=False, compact_nodes=False)
     return tree.query(to_pairs(points))[1]
 
@@ -70,23 +72,17 @@ def _from_triangles(local: Points, radius: float) -> _Bisectors | None:
     near = np.flatnonzero(distances <= distances.min() + 2 * radius)  # The rest own nothing.
     # Three sites too far off to own any of Q bound every cell, and leave no line of sites flat.
     points = np.concatenate((local[near], _GUARDS * (distances.min() + radius)))
-    try:
-        mesh = Delaunay(to_pairs(points), qhull_options='Qbb Q5 Q7')
-    except QhullError:
+    if (mesh := triangulate(points)) is None:
         return None
-    corners, across = mesh.simplices, mesh.neighbors
-    if len(corners) != 2 * len(near) + 1 or corners.max() >= len(points):  # Qhull merged sites.
-        return None
-    first, second, third = points[corners.T]
-    angles = (third - first).conj() * (third - second)
-    centres = first + (second - first) * (0.5 + 0.5j * (angles.real / angles.imag))
+    corners, across = mesh
+    centres = circumcentres(points, corners)
     triangle, corner = np.nonzero(across > np.arange(len(across))[:, None])
     right, left = corners[triangle, corner - 2], corners[triangle, corner - 1]
     base = centres[triangle]
     direction = centres[across[triangle, corner]] - base
     apart = points[right] - points[left]
     forward = (apart.conj() * direction).imag / np.abs(apart)
-    if not (angles.imag.min() > 0 and forward.min() > -1e-9 * radius):  # It is not Delaunay.
+    if not forward.min() > -1e-9 * radius:  # It is not Delaunay.
         return None
     real = np.flatnonzero(np.maximum(left, right) < len(near))
     low = np.zeros(len(real))
@@ -131,17 +127,17 @@ class Voronoi:
         first, last = np.maximum(low, enters), np.minimum(high, leaves)
         inside = first < last
         start, end = base + first * direction, base + last * direction
-        stops = np.concatenate(
-            (start[inside & (enters >= low)], end[inside & (leaves <= high)], self._region.corners)
-        )
+        entering, leaving = inside & (enters >= low), inside & (leaves <= high)
+        stops = np.concatenate((start[entering], end[leaving], self._region.corners))
         if len(stops) == len(self._region.corners) or not np.isfinite(stops).all():
             return None
         stops = stops[np.arctan2(stops.imag, stops.real).argsort()]
         onward = following(stops)
+        rim = np.concatenate((right[entering], left[leaving]))  # The cells that reach a wall.
         return Edges(
             np.concatenate((start[inside], stops)),
             np.concatenate((end[inside], onward)),
-            np.concatenate((left[inside], nearest_sites(local, (stops + onward) / 2))),
+            np.concatenate((left[inside], rim[_nearest(local[rim], (stops + onward) / 2)])),
             np.concatenate((right[inside], np.full(len(stops), len(local)))),
             len(local),
         )
