@@ -2,17 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import minimize
 
 from sensorcov_ros.core.arrays import Floats
-from sensorcov_ros.core.descent import descend
+from sensorcov_ros.core.descent import Descent, descend
 from sensorcov_ros.core.field import Field
-from sensorcov_ros.core.metric import Metric
-from sensorcov_ros.core.swaps import SwapSearch
+from sensorcov_ros.core.metric import Metric, metric_for
+from sensorcov_ros.core.seeding import default_candidates, draw
+from sensorcov_ros.core.swaps import TRIES_A_ROBOT, SwapSearch
 
-TRIES_A_ROBOT = 25
+_ROUGH, _FINE = 2e-5, 1e-9
+"""Relative gains in a step below which a polish stops: to compare placements, and to finish."""
+
+
+def _swapped(
+    metric: Metric,
+    seeds: Floats,
+    rng: np.random.Generator,
+    progress: Callable[[str], None] | None = None,
+) -> Floats:
+    search = SwapSearch(metric, seeds)
+    search.improve(TRIES_A_ROBOT * len(seeds), rng, progress)
+    return search.positions
 
 
 def swap(
@@ -23,10 +38,37 @@ def swap(
     progress: Callable[[str], None] | None = None,
 ) -> Floats:
     """Improve (k, 2) seeds by D²-sampled swaps among the candidates of `metric`."""
-    search = SwapSearch(metric, seeds)
-    search.improve(TRIES_A_ROBOT * len(seeds), rng, progress)
     # The search lowers the grid's Φ, and on a coarse grid H need not follow.
-    return min(seeds, search.positions, key=lambda sites: field.cells(sites).cost)
+    swapped = _swapped(metric, seeds, rng, progress)
+    return min(seeds, swapped, key=lambda sites: field.cells(sites).cost)
+
+
+def _quasi_newton(field: Field, positions: Floats, stop: float) -> Floats:
+    """Lower H by L-BFGS, with ∂H/∂pᵢ = 2Mᵢ(pᵢ − Cᵢ), in units that make its first step Lloyd's."""
+    start = field.cells(positions)
+    if not start.cost > 0:
+        return positions
+    unit = np.sqrt(start.cost / (2 * np.maximum(start.mass, 1e-3 / len(positions))))[:, None]
+    unit *= 0.1  # The first trial is one unit long.
+
+    def cost(step: Floats) -> tuple[float, Floats]:
+        sites = positions + unit * step.reshape(-1, 2)
+        cells = field.cells(sites)
+        slope = 2 * cells.mass[:, None] * (sites - cells.centroid) * unit
+        return cells.cost / start.cost, slope.ravel() / start.cost
+
+    options = {'ftol': stop, 'gtol': 0.0, 'maxfun': 500}
+    found = minimize(cost, np.zeros(positions.size), jac=True, method='L-BFGS-B', options=options)
+    if not found.fun < 1:
+        return positions
+    return field.project(positions + unit * found.x.reshape(-1, 2))
+
+
+def _polished(field: Field, positions: Floats) -> Descent:
+    """Come close enough to the nearest minimum to compare it with others."""
+    if field.euclidean:
+        return descend(field, _quasi_newton(field, positions, _ROUGH), max_iterations=1)
+    return descend(field, positions, max_iterations=8)
 
 
 def full(
@@ -36,5 +78,28 @@ def full(
     rng: np.random.Generator,
     progress: Callable[[str], None] | None = None,
 ) -> Floats:
-    """Improve (k, 2) seeds into a finished placement."""
-    return descend(field, swap(field, metric, seeds, rng, progress)).positions
+    """Improve (k, 2) seeds into a finished placement.
+
+    It polishes the swapped seeds and a few fresh draws, and keeps the best. Then it forces the
+    most promising swaps on that, even at a loss, and keeps each that pays after a polish. A large
+    fleet gets fewer of both, as its local minima differ less.
+    """
+    k = len(seeds)
+    best = _polished(field, swap(field, metric, seeds, rng, progress))
+    metric = metric_for(field, default_candidates(field, k))
+    effort = (4000 if field.euclidean else 200) // k if 1 < k < len(metric.points) else 0
+    restarts, kicks = min(effort // 5, 8), min(effort, 4 * k, 100)
+    for attempt in range(restarts + kicks):
+        if progress:
+            progress(f'refining: try {attempt + 1} of {restarts + kicks}, cost {best.cost:.6g}')
+        if attempt < restarts:
+            trial = _swapped(metric, metric.points[draw(metric, k, rng)], rng)
+        else:
+            search = SwapSearch(metric, best.positions)
+            gain, site, index = search.best_of(1 + attempt % 8, rng)
+            if math.isfinite(gain):
+                search.move(site, index)
+            trial = search.positions
+        best = min(best, _polished(field, trial), key=lambda descent: descent.cost)
+    positions = _quasi_newton(field, best.positions, _FINE) if field.euclidean else best.positions
+    return descend(field, positions, progress=progress).positions

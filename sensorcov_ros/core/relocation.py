@@ -27,8 +27,7 @@ def _swapped(metric: Metric, positions: Floats, rng: np.random.Generator) -> Flo
     search = SwapSearch(metric, positions)
     misses = 0
     for _ in range(2 + len(positions)):
-        offers = [(*search.price(index), index) for index in set(search.propose(_BATCH, rng))]
-        gain, site, index = max(offers, default=(0.0, 0, 0))
+        gain, site, index = search.best_of(_BATCH, rng)
         if gain > _WORTH_A_SWAP * search.cost / len(positions):
             search.move(site, index)
             misses = 0

@@ -11,6 +11,8 @@ from sensorcov_ros.core.arrays import Floats
 from sensorcov_ros.core.metric import Metric
 from sensorcov_ros.core.seeding import pick
 
+TRIES_A_ROBOT = 25
+
 
 class SwapSearch:
     """k sites under Φ = Σ wᵢD(xᵢ)², with each point's two nearest sites kept up to date.
@@ -68,6 +70,11 @@ class SwapSearch:
         if not self.cost > 0:
             return []
         return pick((self._metric.weights * self._gaps[0]).cumsum(), rng, count).tolist()
+
+    def best_of(self, count: int, rng: np.random.Generator) -> tuple[float, int, int]:
+        """Give the gain, site and point of the best swap to one of `count` drawn points."""
+        offers = [(*self.price(index), index) for index in set(self.propose(count, rng))]
+        return max(offers, default=(-math.inf, 0, 0))
 
     def improve(
         self, tries: int, rng: np.random.Generator, progress: Callable[[str], None] | None = None

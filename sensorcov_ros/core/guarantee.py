@@ -1,0 +1,54 @@
+"""The paper's Theorem 1, in numbers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensorcov_ros.core.arrays import Floats
+from sensorcov_ros.core.field import Candidates, Field
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """E[H(draw)] ≤ `bound` = `factor`·H(P) + `grid_term` + `inertia`, in m².
+
+    The paper states it for the optimal P. Its proof holds for any placement, and so for ours.
+    """
+
+    factor: float
+    """8(ln k + 2), or 16(ln k + 2) on a map."""
+    epsilon: float
+    neighbour_distance: float
+    """D, the greatest distance between two Voronoi neighbours of P."""
+    grid_term: float
+    """factor · 2√2·D·ε. On a map, what the bound adds to the other two terms."""
+    inertia: float
+    """J, the sum of the ε-cells' moments of inertia."""
+    bound: float
+
+
+def neighbour_distance(field: Field, positions: Floats) -> float:
+    """Give the greatest straight distance between two of (k, 2) positions whose cells touch."""
+    greatest = 0.0
+    for index, (x, y) in enumerate(positions):
+        others = np.delete(positions, index, axis=0)
+        for other in field.own_cell((x, y), others).neighbours:
+            greatest = max(greatest, math.dist((x, y), others[other]))
+    return greatest
+
+
+def guarantee(field: Field, candidates: Candidates, positions: Floats, cost: float) -> Guarantee:
+    """Bound the mean cost of a plain draw from `candidates`, given a placement and its cost."""
+    inertia, apart = candidates.inertia, neighbour_distance(field, positions)
+    factor = (8 if field.euclidean else 16) * (math.log(len(positions)) + 2)
+    if field.euclidean:
+        grid_term = factor * 2 * math.sqrt(2) * apart * candidates.epsilon
+    else:  # Only the triangle inequality holds, and it gives |√H − √Φ| ≤ √J.
+        blur = math.sqrt(inertia)
+        grid_term = (math.sqrt(factor) * (math.sqrt(cost) + blur) + blur) ** 2
+        grid_term -= factor * cost + inertia
+    bound = factor * cost + grid_term + inertia
+    return Guarantee(factor, candidates.epsilon, apart, grid_term, inertia, bound)
