@@ -85,15 +85,20 @@ def _tiles(polygon, x_cuts, y_cuts):
 def _gaussian_nodes(cell, term, origin):
     centre, axes = np.subtract(term.center, origin), _axes(term.angle)
     own = (np.array(cell) - centre) @ axes / term.sigma
+    sides = np.roll(own, -1, axis=0) - own
+    along = np.clip(-(own * sides).sum(axis=1) / ((sides**2).sum(axis=1) + 1e-300), 0, 1)
+    x, y = min(own + along[:, None] * sides, key=np.linalg.norm)
+    turn = _axes(math.atan2(y, x))  # A tail then falls off along the first axis.
+    own = own @ turn
     cuts = []
     for values in own.T:  # From cut to cut the exponent changes by 3 at most.
         least = 0 if values.min() < 0 < values.max() else (values**2).min()
-        steps = np.sqrt(least + np.array([0, 1.5, 5, *range(10, 70, 6)]))
+        steps = np.sqrt(least + np.array([0, 1.5, 5, *range(10, 54, 6)]))
         cuts.append(np.unique([*-steps, *steps]).tolist())
     fans = [_fan(tile) for _, _, tile in _tiles(own.tolist(), *cuts)]
     nodes, weights = _quadrature(np.concatenate([np.empty((0, 3, 2)), *fans]))
     weights *= term.weight * np.prod(term.sigma) * np.exp(-0.5 * (nodes**2).sum(axis=1))
-    return (nodes * term.sigma) @ axes.T + centre, weights
+    return (nodes @ turn.T * term.sigma) @ axes.T + centre, weights
 
 
 def _raster_nodes(cell, raster, origin):

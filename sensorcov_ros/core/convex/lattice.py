@@ -93,10 +93,11 @@ def grid_cells(region: ConvexRegion, epsilon: float) -> tuple[Edges, Points]:
     beyond = upright.strip * columns + upright.v0.astype(np.intp)
     within = by_row.strip.repeat(walls.counts) * columns + walls.strip
     outside = np.full(len(within), rows * columns)
-    names, index = np.unique(
-        np.concatenate((above, beyond - 1, within, above - columns, beyond, outside)),
-        return_inverse=True,
-    )
+    index = np.concatenate((above, beyond - 1, within, above - columns, beyond, outside))
+    if rows * columns < len(index):
+        names = np.arange(rows * columns + 1)
+    else:  # A thin, slanted region misses most cells of its bounding box.
+        names, index = np.unique(index, return_inverse=True)
     start = np.concatenate(
         (level.u0 + 1j * level.v0, upright.v0 + 1j * upright.u0, walls.u0 + 1j * walls.v0)
     )

@@ -110,7 +110,7 @@ class Cutter:
         self._cut_by_sites(outline, centre, others - site)
         if reach < math.inf and outline.radius(centre) > reach:
             sides = dict.fromkeys(outline.sides)
-            disc = [centre + reach * corner for corner in _DISC]
+            disc = [centre + max(reach, 0.0) * corner for corner in _DISC]
             outline = Outline(disc, [(WALL, 0j, 0.0)] * _DISC_SIDES)
             for side in sides:
                 outline.cut(side)
@@ -139,12 +139,12 @@ class Cutter:
                 gap = abs(offset)
                 if gap > horizon:
                     return
-                if gap > 0:
+                if 0 < gap < math.inf:
                     normal = offset.conjugate() / gap
                     if outline.cut((label, normal, (centre * normal).real + gap / 2)):
                         horizon = 2.000001 * outline.radius(centre)
             if len(waiting):
-                waiting = waiting[(gaps[waiting] <= horizon) & (gaps[waiting] > 0)]
+                waiting = waiting[(gaps[waiting] < horizon) & (gaps[waiting] > 0)]
                 spokes = np.array(outline.corners, dtype=complex)[:, None] - centre
                 heights = (spokes * offsets[waiting].conj()).real
                 waiting = waiting[(heights > gaps[waiting] ** 2 / 2).any(axis=0)]

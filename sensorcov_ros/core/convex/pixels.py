@@ -78,34 +78,32 @@ class Pixels(Term):
         table -= self._values * x[1:]
         return table.ravel()
 
-    def _cell(self, points: Points) -> Ints:
-        """Give (n, 2) the column and row of the nearest pixel."""
-        return np.minimum(np.maximum(to_pairs(points), 0), self._last).astype(np.intp)
-
     def _pieces(self, start: Points, end: Points) -> tuple[Ints, Ints, Points, Points]:
         """Cut edges at the pixels' borders.
 
         Give each edge's first piece, and each piece's pixel, middle and vector.
         """
         along = end - start
-        first, last = self._cell(start).ravel(), self._cell(end).ravel()
-        counts = np.abs(last - first)
-        # Edge e runs from time 2e to 2e + 1, so that one sort orders the crossings of them all.
-        starts = 2.0 * np.arange(len(start))
+        ends = to_pairs(np.concatenate((start, end)))
+        first, last = np.minimum(np.maximum(ends, 0), self._last).astype(np.intp).reshape(2, -1)
+        counts = np.abs(last - first)  # For each edge, the borders between columns, then rows.
+        crossings = counts[::2] + counts[1::2]
+        # Edge e runs from time e to e + 1, so that one sort orders the crossings of them all.
+        edges = np.arange(len(start) + 1.0)
         time = np.arange(counts.sum(), dtype=float)
         time += (np.minimum(first, last) + (1 + counts - counts.cumsum())).repeat(counts)
         time -= start.view(float).repeat(counts)
         time /= along.view(float).repeat(counts)
-        crossings = counts[::2] + counts[1::2]
-        time += starts.repeat(crossings)
-        early, late = np.concatenate((starts, time)), np.concatenate((time, starts + 1))
-        early.sort()
-        late.sort()
+        time += edges[:-1].repeat(crossings)
+        time = np.concatenate((edges, time))
+        time.sort()
         sizes = crossings + 1
         along = along.repeat(sizes)
-        vector = along * (late - early)
-        middle = start.repeat(sizes) + along * ((early + late) / 2 - starts.repeat(sizes))
-        column, row = self._cell(middle).T
+        vector = along * (time[1:] - time[:-1])
+        middle = along * ((time[1:] + time[:-1]) / 2 - edges[:-1].repeat(sizes))
+        middle += start.repeat(sizes)
+        column = np.minimum(np.maximum(middle.real, 0), self._last[0]).astype(np.intp)
+        row = np.minimum(np.maximum(middle.imag, 0), self._last[1]).astype(np.intp)
         return sizes.cumsum() - sizes, row * self._values.shape[1] + column, middle, vector
 
     def _shares(self, start: Points, end: Points) -> Flux:
