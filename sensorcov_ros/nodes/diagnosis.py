@@ -38,6 +38,8 @@ _SOURCE_OF_TYPE = {
 _STAMP_TOLERANCE = 0.5
 """diff_drive_controller's default cmd_vel_timeout, in seconds."""
 _SIM_TIME_BELOW = 1e9
+_RANGE = 'ROS_AUTOMATIC_DISCOVERY_RANGE'
+_LOCALHOST_SLOTS = 32
 
 
 class Finding(NamedTuple):
@@ -122,6 +124,15 @@ def _fleet(survey: Survey) -> Iterator[Note]:
             else 'nothing publishes it: start or bridge it, or turn use_sim_time off'
         )
         yield 'error', 'no_clock', CLOCK, f'/clock is awaited by {some_of(waiting)}, but {cause}'
+    # The first 12 bytes of an endpoint's id are its process's.
+    everyone = survey.publishers_of('/parameter_events')
+    processes = len({bytes(each.endpoint_gid[:12]) for each in everyone})
+    if processes > _LOCALHOST_SLOTS and os.environ.get(_RANGE) == 'LOCALHOST':
+        text = (
+            f'{processes} processes are running, and with {_RANGE}=LOCALHOST those after the '
+            f'first {_LOCALHOST_SLOTS} miss each other: put several robots in a process'
+        )
+        yield 'warn', 'too_many_processes', None, text
     for topic in (topics.PAUSE, topics.SET_DENSITY, topics.CLICK):
         yield from _unheard(survey, topic)
     status = survey.statuses.get('coordinator')

@@ -18,7 +18,8 @@ except ImportError:  # Humble
 
 _LINGER = 1.0
 _COPIES_WITHIN = 0.2
-_REPLAYS_END = 5.0
+REPLAYS_END = 5.0
+"""Seconds from its start by which a node has been sent all that was latched before."""
 
 
 def subscribe(
@@ -106,7 +107,7 @@ class OpenTopic:
         at, last = self._last
         if now - at < _COPIES_WITHIN and message == last:
             return
-        replay = latched and now - self._born < _REPLAYS_END
+        replay = latched and now - self._born < REPLAYS_END
         self._callback(message, replay)
         if not replay:  # The callback may ignore a replay, and must then get the live copy.
             self._last = (time.monotonic(), message)

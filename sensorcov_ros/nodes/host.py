@@ -59,10 +59,13 @@ class Host:
         return node
 
     def spin(self, seconds: float) -> None:
-        """Run callbacks for this long. An exception in one comes out here."""
+        """Run callbacks for about this long. An exception in one comes out here."""
         end = time.monotonic() + seconds
-        while (left := end - time.monotonic()) > 0:
-            self._executor.spin_once(timeout_sec=left)
+        # The default executor starts its round afresh whenever the timeout changes, which under
+        # load would starve the later subscriptions.
+        timeout = min(seconds, 0.05)
+        while time.monotonic() < end:
+            self._executor.spin_once(timeout_sec=timeout)
 
     def close(self) -> None:
         """Destroy the nodes and shut rclpy down."""

@@ -60,12 +60,14 @@ class Lifeline:
         """Look after one more robot."""
         self._brakes.append(brake)
 
-    def finish(self, status: int) -> None:
-        """Stop every robot for good, and wait until the bases have been told."""
+    def finish(self, status: int, last_words: str) -> None:
+        """Stop every robot for good, print, and wait until the bases have been told."""
         self._status = status
         self._complete = True
         self.ending.set()
         os.write(self._wake, b'\0')
+        with contextlib.suppress(OSError):  # After SIGHUP there may be no terminal.
+            print(last_words, end='', file=sys.stderr, flush=True)
         self._delivered.wait(_GRACE)
 
     def leave(self) -> None:

@@ -95,9 +95,7 @@ def main(argv: Sequence[str] | None = None, *, part: str | None = None) -> None:
         status, complaint = 2 if isinstance(error, InputError) else 1, f'sensorcov: {error}\n'
     except BaseException:
         status, complaint = 1, traceback.format_exc()
-    lifeline.finish(status)
-    with contextlib.suppress(OSError):  # After SIGHUP there may be no terminal.
-        print(complaint, end='', file=sys.stderr, flush=True)
+    lifeline.finish(status, complaint)
     try:
         tidy.close()
     finally:

@@ -128,7 +128,7 @@ class PoseInput:
     def _take_transforms(self, now: float, message: Any, static: bool = False) -> Pose | None:
         if not message.transforms and not static:
             raise OutdatedError('it holds no transform')
-        pose = None
+        pose, failure = None, None
         for link in message.transforms:
             parent, child = convert.frame_of(link.header), link.child_frame_id.lstrip('/')
             if not parent or not child or not (static or self._tree.matters(child)):
@@ -139,7 +139,12 @@ class PoseInput:
             except MessageError as error:
                 value = str(error)
             stamp = None if static else convert.seconds(link.header.stamp)
-            pose = self._tree.put(now, stamp, parent, child, value) or pose
+            try:
+                pose = self._tree.put(now, stamp, parent, child, value) or pose
+            except MessageError as error:  # A later link of this message may be the cure.
+                failure = error
+        if failure is not None and pose is None:
+            raise failure
         return pose
 
     def _take_static(self, message: Any) -> None:

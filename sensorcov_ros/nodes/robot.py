@@ -22,10 +22,22 @@ from sensorcov_ros.nodes.lifeline import Lifeline
 from sensorcov_ros.nodes.link import FleetLink
 from sensorcov_ros.nodes.nav2_drive import Nav2Drive
 from sensorcov_ros.nodes.pose_sources import PoseInput
-from sensorcov_ros.scenario.model import Scenario
+from sensorcov_ros.scenario.model import Member, Scenario
 
 _WATCH_EVERY = 0.1
+_STEP_SLACK = 0.5
 _CHECK_DRIVE_EVERY = 6.0
+
+
+def _check_own_base(scenario: Scenario, member: Member) -> None:
+    """Refuse an unlisted robot that inherits a listed robot's command topic."""
+    topic = topics.resolve(member.name, member.command.topic)
+    for other in scenario.members:
+        if other.name != member.name and topics.resolve(other.name, other.command.topic) == topic:
+            raise InputError(
+                f'{scenario.path}: {member.name} would command the base of {other.name} on '
+                f'{topic}: make command.topic relative, or put {{name}} in it'
+            )
 
 
 class RobotNode(Node):
@@ -43,7 +55,9 @@ class RobotNode(Node):
                 f'looks for it in /{name}, so remove the remapping or make the two agree'
             )
         member = scenario.member(name)
+        _check_own_base(scenario, member)
         self._frame = scenario.frame
+        self._stepped_at = 0.0
         navigated = member.command.type == 'nav2'
         self._drive = (
             Nav2Drive(self, member, scenario.frame) if navigated else VelocityDrive(self, member)
@@ -80,6 +94,7 @@ class RobotNode(Node):
 
     def _send(self, now: float, outbox: Outbox) -> None:
         self._drive.send(outbox)
+        self._stepped_at = now
         if outbox.pose is not None:
             news = outbox.pose
             self._poses.publish(convert.pose_stamped(news.stamp, self._frame, news.pose))
@@ -89,8 +104,10 @@ class RobotNode(Node):
             self._beacons.publish(convert.text(outbox.beacon))
 
     def _watch(self) -> None:
-        """Act between steps, and when steps have ceased with `/clock`."""
-        if self._link.clock.fault() or self._robot.stopped(self._link.now()):
+        """Act between steps, and when steps have ceased."""
+        now = self._link.now()
+        overdue = now - self._stepped_at > self._robot.period + _STEP_SLACK
+        if overdue or self._link.clock.fault() or self._robot.stopped(now):
             self._drive.hold()
         else:
             self._drive.renew()

@@ -120,6 +120,10 @@ class SimulatorNode(Node):
         start = self._starts.get(member.name)
         if start is None:
             bodies = [(*base.body.pose[:2], base.member.radius) for base in self._bases.values()]
+            bodies += [
+                (*self._starts[name][:2], self._scenario.member(name).radius)
+                for name in self._starts.keys() - self._bases.keys()
+            ]
             try:
                 place = park(self._scenario.field(), np.array([member.radius]), np.array(bodies))
             except InputError as error:
