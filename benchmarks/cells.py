@@ -2,9 +2,10 @@
 
     python benchmarks/cells.py
 
-Times are on the wall clock. The two calls of each ratio take turns, and each counts its fastest
-turn. The peer starts a thread for each robot and needs about 4 GB at 256 robots; `cells` uses one
-thread. Neither side's setting up is timed. See peer.py for how to install the peer.
+The two sides of each ratio take turns, and each counts its fastest turn. Growth is in processor
+time, with ten fleets of 1,000 against one of 10,000, so that both sides run about as long. The
+peer is timed on the wall clock, because it starts a thread for each robot while `cells` uses one.
+It needs about 4 GB at 256 robots. Neither side's setting up is timed. See peer.py to install it.
 """
 
 import functools
@@ -22,15 +23,15 @@ SIDE = 1024.0
 WORLDS = 3
 
 
-def fastest(calls, repeats, rounds=7):
+def fastest(calls, repeats, rounds, clock):
     """Give the least seconds of each call, making each so many times a round."""
     best = [np.inf] * len(calls)
     for _ in range(rounds):
         for index, call in enumerate(calls):
             for _ in range(repeats[index]):
-                start = time.perf_counter()
+                start = clock()
                 call()
-                best[index] = min(best[index], time.perf_counter() - start)
+                best[index] = min(best[index], clock() - start)
     return best
 
 
@@ -46,16 +47,21 @@ def row(measure, value, must, aim=None, note=''):
     return meets(must)
 
 
+def score(field, fleets):
+    return [field.cells(fleet).cost for fleet in fleets]
+
+
 def growth():
     rng = np.random.default_rng(0)
     bumps = Density(
         gaussians=tuple(Gaussian(tuple(rng.uniform(0, SIDE, 2)), (200, 300)) for _ in range(2))
     )
     raster = Density(raster=Raster(rng.random((1024, 1024)), (0, 0), (1, 1)))
-    fleets = [rng.uniform(0, SIDE, (k, 2)) for k in (1000, 10_000)]
+    sizes = [rng.uniform(0, SIDE, shape) for shape in ((10, 1000, 2), (1, 10_000, 2))]
     for name, density in ('uniform', Density(1)), ('two Gaussians', bumps), ('raster', raster):
         field = ConvexField([(0, 0), (SIDE, 0), (SIDE, SIDE), (0, SIDE)], density)
-        few, many = fastest([functools.partial(field.cells, fleet) for fleet in fleets], (4, 1))
+        calls = [functools.partial(score, field, fleets) for fleets in sizes]
+        few, many = np.divide(fastest(calls, (1, 1), 7, time.process_time), (10, 1))
         note = f'{few * 1e3:.1f} ms, {many * 1e3:.0f} ms'
         yield row(f'time at k=10,000 over k=1,000, {name}', many / few, '≤ 15', '≤ 10', note)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
@@ -68,7 +74,9 @@ def against_peer(k, must, aim):
         world = peer.default_world(seed, k)
         ours = functools.partial(world.field.cells, world.starts)
         gaps.append(abs(ours().cost / world.peer_cost() - 1))
-        times.append(fastest([world.system.ComputeVoronoiCells, ours], (2, 10), rounds=5))
+        times.append(
+            fastest([world.system.ComputeVoronoiCells, ours], (2, 10), 5, time.perf_counter)
+        )
         del world
     theirs, mine = np.mean(times, axis=0)
     note = f'{theirs * 1e3:.1f} ms, {mine * 1e3:.2f} ms'

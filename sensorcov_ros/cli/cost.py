@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _print_table(positions: Floats, cells: Cells, extent: float) -> None:
     print(f'Cost {cells.cost:.6g} m², an RMS distance of {math.sqrt(cells.cost):.4g} m.')
     decimals = max(2, 4 - math.floor(math.log10(extent)))
-    rows = [('', 'x', 'y', 'mass', 'centroid x', 'centroid y')]
+    rows: list[tuple[str, ...]] = [('', 'x', 'y', 'mass', 'centroid x', 'centroid y')]
     for index, position in enumerate(positions[:_MOST_ROWS]):
         x, y, *centroid = (f'{at:.{decimals}f}' for at in (*position, *cells.centroid[index]))
         if cells.mass[index] < NO_MASS:
