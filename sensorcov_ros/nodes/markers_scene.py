@@ -13,7 +13,7 @@ from sensorcov_ros.core.arrays import Floats
 from sensorcov_ros.fleet.frame import Frame
 from sensorcov_ros.fleet.messages import GONE
 from sensorcov_ros.nodes.markers_parts import Pen, points, rgba
-from sensorcov_ros.plots.colours import INK, SILENT, WALL
+from sensorcov_ros.plots.colours import INK, SILENT, WALL, WHITE
 from sensorcov_ros.plots.ground import body_radii, view_of
 from sensorcov_ros.plots.history import Reading
 from sensorcov_ros.scenario.colours import Palette
@@ -26,7 +26,6 @@ FLEET_TRAIL_POINTS = 6000
 """The most in all trails together, give or take one or two a robot."""
 MOST_NAMES = 200
 _MOST_WALLS = 8000
-_WHITE = (1.0, 1.0, 1.0)
 
 
 class TrailBook:
@@ -127,7 +126,7 @@ class MarkerScene:
         rows = [row for row in np.flatnonzero(has) if frame.phases[row] != GONE]
         places, size = points(frame.goals[rows]), self._mark_size(frame)
         markers = self._pen.listed(
-            ('goals', 0), Marker.CUBE_LIST, rgba(_WHITE), places, 7 * self._unit, size
+            ('goals', 0), Marker.CUBE_LIST, rgba(WHITE), places, 7 * self._unit, size
         )
         for marker in markers:
             marker.colors = [rgba(self._colour_of(frame.names[row])) for row in rows]
@@ -160,7 +159,7 @@ class MarkerScene:
                 headings.append([(x, y), (x + radius * math.cos(yaw), y + radius * math.sin(yaw))])
         noses = points(np.array(headings))
         return markers + pen.listed(
-            ('headings', 0), Marker.LINE_LIST, rgba(_WHITE), noses, 21 * unit, 0.25 * size
+            ('headings', 0), Marker.LINE_LIST, rgba(WHITE), noses, 21 * unit, 0.25 * size
         )
 
 

@@ -23,9 +23,9 @@ from sensorcov_ros.plots.ground import density_image
 from sensorcov_ros.scenario.model import OccupancyMap, Region
 
 UNKNOWN = (0.88, 0.89, 0.91)
-STRENGTHS = np.linspace(0.14, 0.66, 8)
+STRENGTHS = np.linspace(0.19, 0.68, 8)
 """How much of a cell's colour shows, from the least density to the most. Steps suit a GIF."""
-_FLAT = 0.35
+_FLAT = 0.3
 """Where on that scale a uniform density is drawn."""
 _VEIL = ListedColormap([(1, 1, 1, 1 - strength) for strength in STRENGTHS])
 _MAP_PIXELS = 2000

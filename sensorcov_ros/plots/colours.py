@@ -2,8 +2,9 @@
 
 from sensorcov_ros.scenario.colours import Colour, Palette, nth_colour
 
-__all__ = ['INK', 'SILENT', 'UNCOVERED', 'WALL', 'Colour', 'Palette', 'nth_colour']
+__all__ = ['INK', 'SILENT', 'UNCOVERED', 'WALL', 'WHITE', 'Colour', 'Palette', 'nth_colour']
 
+WHITE: Colour = (1.0, 1.0, 1.0)
 INK: Colour = (0.13, 0.16, 0.21)
 WALL: Colour = (0.20, 0.23, 0.29)
 SILENT: Colour = (0.55, 0.57, 0.60)

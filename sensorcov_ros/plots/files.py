@@ -41,7 +41,7 @@ def save_still(path: str | Path, figure: Figure) -> None:
     out = io.BytesIO()
     figure.savefig(out, format='png' if kind == 'gif' else kind, dpi=figure.dpi)
     if kind == 'gif':
-        write(path, encode_gif([Image.open(out).convert('RGB')], [1000]))
+        write(path, encode_gif(lambda _: Image.open(out).convert('RGB'), [1000]))
     else:
         write(path, out.getvalue())
 

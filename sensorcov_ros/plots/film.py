@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -50,19 +50,21 @@ class Projector:
         return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert('RGB')
 
 
-def encode_gif(images: Sequence[Image.Image], milliseconds: Sequence[int]) -> bytes:
+def encode_gif(render: Callable[[int], Image.Image], milliseconds: Sequence[int]) -> bytes:
     """Give a looping GIF in which each frame holds only the pixels that changed.
 
+    `render(n)` gives frame n in RGB, and `milliseconds` says how long each frame lasts.
     All frames share one palette and nothing is dithered, so what stands still neither flickers
     nor takes up space.
     """
-    picks = sorted({round(share * (len(images) - 1)) for share in (0.1, 0.35, 0.65, 1)})
-    sample = Image.fromarray(np.vstack([np.asarray(images[pick]) for pick in picks]))
-    palette = _palette(sample)
+    picks = sorted({round(share * (len(milliseconds) - 1)) for share in (0.1, 0.35, 0.65, 1)})
+    samples = {pick: render(pick) for pick in picks}
+    palette = _palette(Image.fromarray(np.vstack([np.asarray(s) for s in samples.values()])))
     guide = Image.new('P', (1, 1))
     guide.putpalette(palette)
     frames, before = [], None
-    for image in images:
+    for step in range(len(milliseconds)):
+        image = samples[step] if step in samples else render(step)
         indices = np.array(image.quantize(palette=guide, dither=_NO_DITHER))
         indices[indices == _CLEAR] = 0
         news = indices if before is None else np.where(indices == before, _CLEAR, indices)

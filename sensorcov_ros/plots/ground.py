@@ -68,4 +68,5 @@ def body_radii(radii: Floats, field: Field) -> Floats:
     """Give (k,) radii to draw, in metres: the true ones, unless they are too small to see."""
     left, bottom, right, top = field.bounds
     spacing = math.sqrt(field.area / max(len(radii), 1))
-    return np.maximum(radii, min(0.013 * max(right - left, top - bottom), 0.14 * spacing))
+    share = 0.013 if field.euclidean else 0.01
+    return np.maximum(radii, min(share * max(right - left, top - bottom), 0.14 * spacing))

@@ -6,7 +6,6 @@ import os
 import sys
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 
 from matplotlib import rc_context, style
 from matplotlib.figure import Figure
@@ -29,7 +28,7 @@ class Window:
 
     def __init__(self, figure: Figure, scenario: Scenario) -> None:
         self.closed = False
-        symbols = ['robot', 'cell', 'goal', 'centroid', 'trail', 'silent robot']
+        symbols = ['robot', 'cell', 'goal', 'centroid', 'trail', 'silent robot', 'new density']
         self._sheet = Sheet(figure, scenario, view_of(scenario), symbols)
         self._canvas = figure.canvas
         self._projector = Projector(self._sheet) if self._canvas.supports_blit else None
@@ -55,11 +54,10 @@ class Window:
         fresh = len(frames) > 0 and frames[-1] is not self._shown
         if self.closed or not fresh or time.monotonic() < self._due:
             return
-        began = time.monotonic()
+        began = time.thread_time()
         with style.context('default'):
             self._draw(frames)
-        ended = time.monotonic()
-        self._due = ended + max(_SHORTEST_PAUSE, _REST * (ended - began))
+        self._due = time.monotonic() + max(_SHORTEST_PAUSE, _REST * (time.thread_time() - began))
 
     def _draw(self, frames: Sequence[Frame]) -> None:
         frame = self._shown = frames[-1]
@@ -103,18 +101,18 @@ def open_window(scenario: Scenario) -> Window | None:
     """Open the window, or give None where there is no display or no GUI toolkit to use it."""
     if sys.platform == 'linux' and not any(map(os.getenv, ('DISPLAY', 'WAYLAND_DISPLAY'))):
         return None
-    from matplotlib import pyplot
-
     with style.context('default'), rc_context({'toolbar': 'None', 'figure.raise_window': False}):
-        figure = None
-        # Each toolkit has an exception of its own for a display that it cannot reach.
-        with suppress(Exception):
+        try:
+            from matplotlib import pyplot
+
             figure = pyplot.figure(f'sensorcov: {scenario.path.stem}', dpi=96)
-        if figure is None:
+        except Exception:  # Each toolkit has its own error for a display that it cannot reach.
             return None
         if figure.canvas.required_interactive_framework is None:
             pyplot.close(figure)
             return None
+        # The default keys would, among other things, put the map on a logarithmic scale.
+        figure.canvas.mpl_disconnect(getattr(figure.canvas.manager, 'key_press_handler_id', 0))
         window = Window(figure, scenario)
         figure.show()
     window.update(())

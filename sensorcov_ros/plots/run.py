@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
 from sensorcov_ros.fleet.frame import Frame
 from sensorcov_ros.fleet.messages import GONE
@@ -18,7 +19,7 @@ from sensorcov_ros.scenario.model import Scenario
 
 __all__ = ['check_format', 'save_run']
 
-_FILM_MS = 7000
+_FILM_MS = 6400
 _HOLD_MS = 2500
 
 
@@ -27,7 +28,7 @@ def save_run(path: str | Path, scenario: Scenario, frames: Sequence[Frame]) -> N
     animated = check_format(path) == 'gif'
     frames = list(frames) or [bare_frame(scenario)]
     costly = not frames[-1].field.euclidean or len(frames[-1].names) > 200
-    picks = evenly(frames, 40 if costly else 80)
+    picks = evenly(frames, 40 if costly else 64)
     readings = [read(frames[index]) for index in picks]
     times, costs = [r.frame.time for r in readings], [r.cost for r in readings]
     trails, changes = Trails(frames), density_changes(frames)
@@ -49,11 +50,13 @@ def save_run(path: str | Path, scenario: Scenario, frames: Sequence[Frame]) -> N
             show(len(picks) - 1)
             save_still(path, figure)
             return
-        projector, images = Projector(sheet), []
-        for step in range(len(picks)):
+        projector = Projector(sheet)
+
+        def render(step: int) -> Image.Image:
             projector.draw(everything=show(step))
-            images.append(projector.snapshot())
-    write(path, encode_gif(images, _durations(times)))
+            return projector.snapshot()
+
+        write(path, encode_gif(render, _durations(times)))
 
 
 def _durations(times: Sequence[float]) -> list[int]:

@@ -18,12 +18,15 @@ from sensorcov_ros.core.arrays import Bools, Floats
 from sensorcov_ros.core.field import Field
 from sensorcov_ros.fleet.frame import Frame
 from sensorcov_ros.fleet.messages import GONE, TRANSIT
-from sensorcov_ros.plots.colours import INK, SILENT, UNCOVERED, Colour
+from sensorcov_ros.plots.colours import INK, SILENT, UNCOVERED, WHITE
 from sensorcov_ros.plots.ground import body_radii
 from sensorcov_ros.plots.history import Reading
+from sensorcov_ros.scenario.colours import Colour
 
 MOST_NAMES = 30
 """Beyond this many robots, names would hide the cells."""
+_CROWD = 200
+"""Beyond this many, so would the goals that robots have left behind."""
 
 _TURN = np.linspace(0, 2 * math.pi, 24, endpoint=False)
 _DISC = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
@@ -116,7 +119,9 @@ class Scene:
         self.artists[-1].set_zorder(1)
         if len(shapes) > 1:
             edges = np.concatenate([shape.segments for shape in shapes])
-            self._lines(edges, (1.0, 1.0, 1.0), (1.5 if field.euclidean else 0.9) * weight)
+            # On a map, white already marks the clearance along the walls.
+            colour, width = (WHITE, 1.5) if field.euclidean else (SILENT, 0.5)
+            self._lines(edges, colour, width * weight)
             self.artists[-1].set_zorder(2.2)
 
     def _goals(
@@ -124,6 +129,7 @@ class Scene:
     ) -> None:
         has = alive & np.isfinite(frame.goals).all(axis=1)
         bound = has & np.array([phase == TRANSIT for phase in frame.phases])
+        has = bound if len(frame.names) > _CROWD else has
         if frame.field.euclidean and len(frame.names) <= MOST_NAMES:
             ways = np.stack([frame.goals[bound], frame.poses[bound, :2]], axis=1)
             tint = _faded(0.8 * colours[bound], 0.9)
@@ -146,7 +152,7 @@ class Scene:
             PolyCollection(
                 list(_stamp(_DISC, places, radii)),
                 facecolors=np.where(gone[:, None], SILENT, colours),
-                edgecolors=np.where(gone[:, None], INK, (1.0, 1.0, 1.0)),
+                edgecolors=np.where(gone[:, None], INK, WHITE),
                 linewidths=1.2 * weight,
             )
         )
@@ -154,7 +160,7 @@ class Scene:
         noses = places + radii[:, None] * np.column_stack([np.cos(yaw), np.sin(yaw)])
         steers = ~gone & np.array([self._steers(name) for name in frame.names])
         headings = np.stack([places, noses], axis=1)[steers]
-        self._lines(np.concatenate([crosses, headings]), (1.0, 1.0, 1.0), 1.3 * weight)
+        self._lines(np.concatenate([crosses, headings]), WHITE, 1.3 * weight)
 
     def _names(self, names: Sequence[str], places: Floats, radii: Floats) -> None:
         """Write each name above its robot, or else below, or not at all in a crowd."""

@@ -17,9 +17,10 @@ from sensorcov_ros.fleet.frame import Frame
 from sensorcov_ros.fleet.messages import DESCENT, GONE, SETTLED, TRANSIT, WAITING
 from sensorcov_ros.plots.backdrop import STRENGTHS, UNKNOWN, Backdrop
 from sensorcov_ros.plots.chart import CostChart
-from sensorcov_ros.plots.colours import INK, SILENT, UNCOVERED, WALL, Palette, nth_colour
+from sensorcov_ros.plots.colours import INK, SILENT, UNCOVERED, WALL
 from sensorcov_ros.plots.history import Reading
 from sensorcov_ros.plots.scene import Scene
+from sensorcov_ros.scenario.colours import Palette, nth_colour
 from sensorcov_ros.scenario.model import Scenario
 
 _MUTED = (0.38, 0.41, 0.46)

@@ -177,7 +177,7 @@ def _add_scenery(
     add_visual(link, 'floor', floor, place, (0.85, 0.85, 0.85))
     for index, (x, y, yaw, length, width) in enumerate(walls.tolist()):
         box: Shape = ('box', {'size': (length, width, height)})
-        add_collision(link, f'wall_{index}', box, (x, y, height / 2, 0, 0, yaw), 0.0)
+        add_collision(link, f'wall_{index}', box, (x, y, height / 2, 0, 0, yaw))
         add_visual(link, f'wall_{index}', box, (x, y, height / 2, 0, 0, yaw), (0.45, 0.48, 0.55))
     rings = (scenario.region.polygon, *scenario.region.holes)
     edges = [(ring[index - 1], ring[index]) for ring in rings for index in range(len(ring))]

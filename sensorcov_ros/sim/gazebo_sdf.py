@@ -41,12 +41,13 @@ def add_visual(
 
 
 def add_collision(
-    link: Element, name: str, shape: Shape, pose: Sequence[float], friction: float
+    link: Element, name: str, shape: Shape, pose: Sequence[float], friction: float | None = None
 ) -> None:
     """Add something to touch. A contact has the lesser friction of its two sides."""
     collision = add(link, 'collision', f'{name}_collision', pose=pose)
     add(collision, f'geometry/{shape[0]}', None, **shape[1])
-    add(collision, 'surface/friction/ode', mu=friction, mu2=friction)
+    if friction is not None:
+        add(collision, 'surface/friction/ode', mu=friction, mu2=friction)
 
 
 def add_system(parent: Element, system: str, fortress: bool, **values: object) -> None:
