@@ -81,14 +81,15 @@ def _size_fleet(
 ) -> Record:
     if scenario.seeding.method == 'none':
         raise InputError(
-            'seeding.method: --target-rms needs seeds for each fleet size; use weighted_d2'
+            f'{scenario.path}: seeding.method: --target-rms needs seeds for each fleet size; '
+            'use weighted_d2'
         )
     field, target = scenario.field(), max(rms * rms, 1e-200)
     guess = estimate_robots(field, target)
     try:
         enough = enough_robots(lambda k: plan(k)['cost'], target, guess, limits.ROBOTS)
     except InputError as error:
-        raise InputError(f'--target-rms: {error}') from error
+        raise InputError(f'{scenario.path}: --target-rms: {error}') from error
     too_few = too_few_robots(field, target, enough, progress)
     return {'target_rms': rms, 'enough': enough, 'too_few': too_few}
 
@@ -198,13 +199,7 @@ def main(args: argparse.Namespace) -> int:
         check_format(args.plot)
         common.check_output(args.plot, '--plot')
     scenario = common.open_scenario(args)
-    scenario.field()  # Its errors name the file already.
-    if scenario.seeding.method == 'none':
-        scenario.starts()
-    try:
-        best, costs, converged = _runs(scenario, args)
-    except InputError as error:
-        raise InputError(f'{scenario.path}: {error}') from error
+    best, costs, converged = _runs(scenario, args)
     if not args.json:
         _print_summary(scenario, best, costs)
     if args.plot:

@@ -17,6 +17,8 @@ from sensorcov_ros.core.swaps import TRIES_A_ROBOT, SwapSearch
 
 _ROUGH, _FINE = 2e-5, 1e-9
 """Relative gains in a step below which a polish stops: to compare placements, and to finish."""
+_SAME, _REPEATS = 5e-4, 3
+"""The search ends once so many fresh draws have led to the best cost, within this share."""
 
 
 def _swapped(
@@ -89,6 +91,7 @@ def full(
     metric = metric_for(field, default_candidates(field, k))
     effort = (4000 if field.euclidean else 200) // k if 1 < k < len(metric.points) else 0
     restarts, kicks = min(effort // 5, 8), min(effort, 4 * k, 100)
+    repeats = 0
     for attempt in range(restarts + kicks):
         if progress:
             progress(f'refining: try {attempt + 1} of {restarts + kicks}, cost {best.cost:.6g}')
@@ -100,6 +103,13 @@ def full(
             if math.isfinite(gain):
                 search.move(site, index)
             trial = search.positions
-        best = min(best, _polished(field, trial), key=lambda descent: descent.cost)
+        found = _polished(field, trial)
+        if found.cost < (1 - _SAME) * best.cost:
+            repeats = 0
+        elif attempt < restarts and found.cost < (1 + _SAME) * best.cost:
+            repeats += 1
+        best = min(best, found, key=lambda descent: descent.cost)
+        if repeats == _REPEATS:
+            break
     positions = _quasi_newton(field, best.positions, _FINE) if field.euclidean else best.positions
     return descend(field, positions, progress=progress).positions
