@@ -10,6 +10,7 @@ import numpy as np
 from sensorcov_ros.core.arrays import Point
 from sensorcov_ros.core.seeding import next_seed
 from sensorcov_ros.fleet.course import Aim
+from sensorcov_ros.fleet.dither import Dither
 from sensorcov_ros.fleet.messages import DESCENT, SETTLED, STOP, TRANSIT, WAITING, Twist
 from sensorcov_ros.fleet.notices import Notices
 from sensorcov_ros.fleet.own_cell import CellView
@@ -55,10 +56,13 @@ class Mission:
         self._rng = rng
         self._empty_since = math.inf
         self._given_up: Point = (math.inf, math.inf)
+        self._barred = False
+        self._dither = Dither()
 
     def go_to(self, goal: Point) -> None:
         """Begin the transit to a goal."""
         self._enter(TRANSIT, goal)
+        self._dither = Dither()
 
     def descend(self) -> None:
         """Begin the descent from here."""
@@ -120,6 +124,9 @@ class Mission:
         target = self._pilot.reachable(at, self.cell.centroid)
         error = math.dist(at.pose[:2], target)
         stop, start = self._bands(at)
+        if error > start and not at.field.euclidean:
+            self._dither.watch(at.pose[:2], target)
+            stop, start = max(stop, self._dither.slack), max(start, self._dither.slack)
         if self.phase == SETTLED:
             if error <= start or (self.blocked and not self._way_has_opened(at, target)):
                 return None
@@ -129,6 +136,7 @@ class Mission:
             return None
         elif self._pilot.stalled(at.now) > _SETTLE_AFTER * self._patience:
             self.phase, self.blocked, self._given_up = SETTLED, error > start, target
+            self._barred = self.blocked and not self._pilot.is_clear(at, target)
             if self.blocked:
                 self._notices.nag(
                     at.now, 'blocked', 'warn', f'blocked {error:.2f} m short of the centroid'
@@ -138,7 +146,7 @@ class Mission:
 
     def _way_has_opened(self, at: Situation, target: Point) -> bool:
         moved = math.dist(target, self._given_up) > 5 * self._bands(at)[1]
-        return moved or self._pilot.is_clear(at, target)
+        return moved or (self._barred and self._pilot.is_clear(at, target))
 
     def _find_work(self, at: Situation) -> None:
         """Leave a cell with no mass for a goal drawn by one more weighted-D² step."""

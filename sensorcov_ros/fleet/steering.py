@@ -18,6 +18,7 @@ from sensorcov_ros.scenario.model import Lloyd, Member
 _TURNS = np.radians(np.arange(-180.0, 180.0, 7.5))
 _TURN_COST = np.abs(_TURNS) * np.where(_TURNS > 0, 1.2, 1.0)
 """Left costs more, so two robots that meet both keep right."""
+_GRAZE = math.radians(10)
 _WIDEST = math.radians(115)
 _LEAST_SPEED = 0.015
 """m/s. Some bases cut each part of a command to steps of 0.01, so less would do nothing."""
@@ -95,7 +96,7 @@ class Steering:
         x, y = math.cos(wanted), math.sin(wanted)
         if not any(in_the_way(o, x, y, look, b) for o, b in zip(near, berths, strict=True)):
             self._detour = None
-            return wanted
+            return wanted + walls.shy(wanted, min(distance / 2, 0.2))
         headings = wanted + _TURNS
         directions = np.column_stack((np.cos(headings), np.sin(headings)))
         room = walls.run(directions, look)
@@ -125,6 +126,14 @@ class _Walls:
 
     def __init__(self, field: Field, here: Point, inward: Point | None) -> None:
         self._field, self._here, self._inward = field, here, inward
+
+    def shy(self, heading: float, length: float) -> float:
+        """Give a small turn away from a corner that `heading` only just misses."""
+        if self._field.euclidean:
+            return 0.0
+        sides = (heading + _GRAZE, heading - _GRAZE)
+        left, right = self.run(np.array([(math.cos(a), math.sin(a)) for a in sides]), length)
+        return _GRAZE * (int(left >= length) - int(right >= length))
 
     def run(self, directions: Floats, limit: float) -> Floats:
         if self._inward is None:
