@@ -101,7 +101,7 @@ class Coordinator(Watcher):
         stateless = frozenset(
             name for name in everyone if name not in present or present[name].state is None
         )
-        outbox = Outbox(stateless if not self._deployed else frozenset(), everyone)
+        outbox = Outbox(stateless, everyone)
         outbox.briefings = self._brief(now, present)
         outbox.goals, self._fresh_goals = self._fresh_goals, {}
         return outbox
