@@ -11,24 +11,11 @@ from numpy.typing import NDArray
 from sensorcov_ros.core.arrays import Floats
 from sensorcov_ros.errors import InputError
 from sensorcov_ros.scenario import limits
-from sensorcov_ros.scenario.images import check_size, read_picture
+from sensorcov_ros.scenario.images import IMAGE_SUFFIXES, check_size, read_picture
 from sensorcov_ros.scenario.table import parse_table
 from sensorcov_ros.scenario.text import read_text
 
 _TABLES = ('.csv', '.tsv', '.txt', '.dat')
-_IMAGES = (
-    '.png',
-    '.pgm',
-    '.ppm',
-    '.pbm',
-    '.pnm',
-    '.bmp',
-    '.jpg',
-    '.jpeg',
-    '.tif',
-    '.tiff',
-    '.gif',
-)
 _LARGEST = 1e100
 """Sums of values times squared coordinates must stay finite."""
 
@@ -87,7 +74,7 @@ def load_grid(path: Path, warnings: list[str]) -> Floats:
         top_down = _read_array(path)
     elif suffix in _TABLES:
         top_down = _read_table(path, warnings)
-    elif suffix in _IMAGES:
+    elif suffix in IMAGE_SUFFIXES:
         top_down = _read_image(path)
     else:
         raise InputError(

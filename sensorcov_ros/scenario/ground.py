@@ -10,6 +10,7 @@ from sensorcov_ros.core.density import Density, Gaussian, Raster
 from sensorcov_ros.scenario import limits
 from sensorcov_ros.scenario.entry import Entry
 from sensorcov_ros.scenario.grid_file import load_grid
+from sensorcov_ros.scenario.images import IMAGE_SUFFIXES
 from sensorcov_ros.scenario.map_file import load_map
 from sensorcov_ros.scenario.model import Region
 
@@ -31,7 +32,10 @@ def read_region(entry: Entry, warnings: list[str]) -> Region:
         for key in ('polygon', 'holes'):
             if entry[key].given:
                 raise entry[key].error('cannot go with a map; keep one of the two')
-        return Region(map=load_map(entry['map'].path(), warnings))
+        path = entry['map'].path()
+        if path.suffix.lower() in IMAGE_SUFFIXES:
+            raise entry['map'].error('names an image; give the YAML file that was saved with it')
+        return Region(map=load_map(path, warnings))
     if not entry['polygon'].given:
         raise entry.error(
             'needs a polygon or a map, as in region: {polygon: [[0, 0], [4, 0], [4, 3], [0, 3]]}'
@@ -43,11 +47,14 @@ def read_region(entry: Entry, warnings: list[str]) -> Region:
     if len(rings) > 1 and corners[1] and corners[1][0].is_text:
         raise entry['holes'].error('is a list of polygons; put one more [ ] round a single hole')
     outline, *holes = map(_ring, rings, corners)
+    border = np.array(outline)
     for hole, ring in zip(holes, rings[1:], strict=True):
-        outside = np.flatnonzero(~polygon.contains(np.array(outline), np.array(hole)))
-        if len(outside):
-            x, y = hole[outside[0]]
-            raise ring.error(f'its corner ({x:g}, {y:g}) is outside the polygon; move it inside')
+        inside = polygon.contains(border, hole)
+        if not inside.any() and not polygon.contains(hole, border).any():
+            raise ring.error('has every corner outside the polygon; move it inside, or remove it')
+        if not inside.all():
+            x, y = hole[inside.argmin()]
+            warnings.append(ring.describe(f'its corner ({x:g}, {y:g}) is outside the polygon'))
     return Region(outline, tuple(holes))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import re
 import warnings
 from dataclasses import dataclass
@@ -17,8 +16,13 @@ from sensorcov_ros.errors import InputError
 from sensorcov_ros.scenario import limits
 from sensorcov_ros.scenario.text import read_bytes
 
+IMAGE_SUFFIXES = ('.png', '.pgm', '.ppm', '.pbm', '.bmp', '.jpg', '.jpeg', '.tif', '.tiff', '.gif')
+
 _FORMATS = ('PNG', 'BMP', 'JPEG', 'TIFF', 'GIF', 'PPM')
 """Pillow may try only these: it would hand some others, such as EPS, to an outside program."""
+
+_LUMA = (0.299, 0.587, 0.114, -0.4985)
+"""Weights of red, green and blue, and an offset that rounds down, as map_server's library does."""
 
 _GAP = rb'(?:\s|#[^\r\n]*[\r\n])+'
 _PGM = re.compile(rb'P([25])' + (_GAP + rb'(\d{1,10})') * 3 + rb'\s')
@@ -52,7 +56,8 @@ def _read_pgm(path: Path, header: re.Match[bytes], limit: int) -> Picture:
     check_size(path, rows, columns, limit)
     body = read_bytes(path, limits.IMAGE_BYTES)[header.end() :]
     if kind == 5:
-        grey = np.frombuffer(body, '>u2' if white > 255 else 'u1', rows * columns)
+        depth = 2 if white > 255 else 1
+        grey = np.frombuffer(body, f'>u{depth}', min(rows * columns, len(body) // depth))
     else:
         text = re.sub(rb'#[^\r\n]*', b'', body)
         if re.search(rb'[^\s\d]', text):
@@ -72,18 +77,21 @@ def _levels(image: Image.Image) -> Picture:
         deep = image.mode.startswith('I;16') or image.format == 'PNG'
         alpha = None if key is None else np.where(grey == key, 0, 255).astype(np.uint8)
         return Picture(grey, 65535 if deep else None, alpha)
-    if key is None and 'A' not in image.mode:
-        return Picture(np.asarray(image.convert('L')), 255)
-    image = image.convert('RGBA')
-    return Picture(np.asarray(image.convert('L')), 255, np.asarray(image.getchannel('A')))
+    alpha = None
+    if key is not None or image.mode in ('RGBA', 'LA', 'PA'):
+        image = image.convert('RGBA')
+        alpha = np.asarray(image.getchannel('A'))
+    if image.mode != 'L':
+        image = image.convert('RGB').convert('L', _LUMA)
+    return Picture(np.asarray(image), 255, alpha)
 
 
 def read_picture(path: Path, limit: int) -> Picture:
-    """Read an image of at most `limit` pixels. Colour becomes 0.299 R + 0.587 G + 0.114 B."""
+    """Read an image of at most `limit` pixels."""
     try:
         with path.open('rb') as file, warnings.catch_warnings():
             warnings.simplefilter('ignore')  # Ours is the stricter limit on pixels.
-            header = _PGM.match(file.read(io.DEFAULT_BUFFER_SIZE))
+            header = _PGM.match(file.read(8192))
             if header:
                 return _read_pgm(path, header, limit)
             with Image.open(file, formats=_FORMATS) as image:

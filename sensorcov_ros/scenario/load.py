@@ -89,7 +89,7 @@ def load_scenario(
         template=fleet.template,
         seeding=settings.read_seeding(top['seeding'], seed),
         lloyd=lloyd,
-        radio=settings.read_radio(top['radio'], lloyd.rate),
+        radio=settings.read_radio(top['radio'], fleet, lloyd.rate, warnings),
         sim=settings.read_faults(top['sim'], fleet, warnings),
         density=read_density(top['density'], region, warnings),
     )

@@ -43,7 +43,7 @@ def _eight_bit(picture: Picture, entry: Entry) -> NDArray[np.uint8]:
         raise entry.error('has 32-bit pixels; save the map with 8 or 16 bits, as PGM or PNG')
     if picture.white == 255:
         return picture.grey.astype(np.uint8, copy=False)
-    scale = (np.arange(picture.white + 1) * 255 + picture.white // 2) // picture.white
+    scale = np.arange(picture.white + 1) * 255 // picture.white
     return scale.astype(np.uint8)[picture.grey]
 
 

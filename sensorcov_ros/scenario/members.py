@@ -110,7 +110,7 @@ def _member(entry: Entry, common: Member, *, alone: bool) -> Member:
     member = _with_base_frame(_settings(entry, common), alone=alone).named(name)
     if entry['start'].given:
         x, y, yaw = (*entry['start'].numbers('[x, y] or [x, y, yaw]', 2, 3), 0.0)[:3]
-        if abs(yaw) > 2 * math.pi + 0.01:
+        if abs(yaw) > 6.3:  # 2π, rounded up.
             raise entry['start'].error(
                 f'a yaw of {yaw:g} is more than a turn; give radians '
                 f'({yaw:g} degrees is {math.radians(yaw):.4f})'

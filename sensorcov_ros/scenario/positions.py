@@ -96,7 +96,7 @@ def load_positions(path: str | os.PathLike[str]) -> Floats:
     text = read_text(path, limits.POSITIONS_BYTES)
     if not text.strip():
         raise InputError(f'{path}: is empty; {_FORM}')
-    is_json = path.suffix.lower() == '.json' or re.match(r'\s*(\[\s*[][{]|\{\s*")', text)
+    is_json = path.suffix.lower() == '.json' or re.match(r'\s*(\[\s*[][{\d-]|\{\s*")', text)
     points = _from_json(path, text) if is_json else _from_table(path, text)
     usable = (np.abs(points) <= limits.COORDINATE).all(axis=1)
     if not usable.all():

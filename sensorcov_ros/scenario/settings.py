@@ -65,7 +65,7 @@ def read_lloyd(entry: Entry, warnings: list[str]) -> Lloyd:
     return lloyd
 
 
-def read_radio(entry: Entry, rate: float) -> Radio:
+def read_radio(entry: Entry, fleet: Fleet, rate: float, warnings: list[str]) -> Radio:
     """Read the section, for robots that speak `rate` times a second."""
     entry.section('range', 'timeout')
     reach = entry['range'].text('a number', 'inf').lower().lstrip('+.')
@@ -77,7 +77,15 @@ def read_radio(entry: Entry, rate: float) -> Radio:
             f'{timeout:g} s is less than {_STEPS_IN_TIMEOUT} steps at lloyd.rate {rate:g} Hz, so '
             f'working robots would count as gone; give at least {least:.4g}, or raise the rate'
         )
-    return Radio(math.inf if unlimited else entry['range'].positive(), timeout)
+    radio = Radio(math.inf if unlimited else entry['range'].positive(), timeout)
+    contact = sum(sorted(member.radius for member in fleet.members)[-2:])
+    if radio.range <= contact:
+        warnings.append(
+            entry['range'].describe(
+                f'robots touch at {contact:g} m, before they hear each other; give more metres'
+            )
+        )
+    return radio
 
 
 def _event(entry: Entry, listed: frozenset[str]) -> Event:

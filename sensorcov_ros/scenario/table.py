@@ -38,18 +38,15 @@ class Table:
 
     path: Path
     header: list[str]
-    """The row just above the data; empty if there is none."""
+    """The headings above the data; empty if there is none."""
     values: Floats
     """(rows, columns), with NaN for each cell that is not a finite number."""
     faults: dict[int, tuple[int, str]]
     """For a column, the line and text of its first such cell."""
 
     def axes(self) -> list[int]:
-        """Give the columns headed x and y, as in X, 'x (m)' or pose.x; none unless both are."""
-        words = [set(re.split('[^a-z0-9]+', cell.lower())) & {'x', 'y'} for cell in self.header]
-        if words.count({'x'}) == words.count({'y'}) == 1:
-            return [words.index({'x'}), words.index({'y'})]
-        return []
+        """Give the columns headed x and y; none unless both are."""
+        return _axes(self.header)
 
     def unlabelled(self) -> list[int]:
         """Give the columns that hold data: not the rows' names or numbers, and not a margin."""
@@ -75,6 +72,14 @@ class Table:
                 problem = 'is empty; give every row a number in each column'
             raise InputError(f'{self.path}:{line}: column {column + 1} {problem}')
         return self.values[:, list(columns)]
+
+
+def _axes(header: list[str]) -> list[int]:
+    """Find x and y among headings such as X, 'x (m)' and pose.x."""
+    words = [set(re.split('[^a-z0-9]+', cell.lower())) & {'x', 'y'} for cell in header]
+    if words.count({'x'}) == words.count({'y'}) == 1:
+        return [words.index({'x'}), words.index({'y'})]
+    return []
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[_Row]:
@@ -149,7 +154,8 @@ def _split_header(rows: Iterator[_Row], last: list[str]) -> tuple[list[str], Ite
     for row in rows:
         cells = row[1]
         if _is_heading(cells, last) and (not held or len(cells) == len(last)):
-            header, held = cells, []
+            units = len(header) == len(last) and _axes(header) and not _axes(cells)
+            header, held = header if units else cells, []
             continue
         held.append(row)
         like_data = [number(cell) is None for cell in cells] == pattern
