@@ -25,7 +25,7 @@ from sensorcov_ros.scenario.model import Scenario
 
 _PERIOD = 0.1
 _SHARE = 0.1
-"""Of one core, for the markers, and again for the cost. Costly work is done less often."""
+"""Of one core, for the cells and again for the rest, so that slow cells do not hold up robots."""
 _LONGEST_PAUSE = 5.0
 _REFRESH = 5.0
 """Seconds between messages that clear RViz and send everything, in case it was reset."""
@@ -83,7 +83,7 @@ class MarkerNode(Node):
         self._density = advertise(self, OccupancyGrid, '/coverage/density', qos.LATCHED)
         self._field: Field | None = None
         self._reading: Reading | None = None
-        self._drawing, self._costing = _Pace(), _Pace()
+        self._cell_pace, self._robot_pace = _Pace(), _Pace()
         self._viewers = 0
         self._refresh_at = -math.inf
         self._shown: set[Key] = set()
@@ -97,25 +97,28 @@ class MarkerNode(Node):
             self._field = frame.field
             stamp = self.get_clock().now().to_msg()
             self._density.publish(density_grid(frame.field, self._frame_id, stamp))
-        if frame.covering.any() and self._cost.get_subscription_count() and self._costing.due():
-            self._cost.publish(Float64(data=float(self._read(frame).cost)))
-            self._costing.done()
-        viewers = self._markers.get_subscription_count()
-        if viewers > self._viewers:
-            self._refresh_at = -math.inf
+        before, viewers = self._viewers, self._markers.get_subscription_count()
         self._viewers = viewers
-        if viewers and self._drawing.due():
+        if viewers > before:
+            self._cell_pace, self._robot_pace, self._refresh_at = _Pace(), _Pace(), -math.inf
+        if (viewers or self._cost.get_subscription_count()) and self._cell_pace.due():
+            self._update_cells(frame)
+            self._cell_pace.done()
+        if viewers and self._robot_pace.due():
             self._markers.publish(MarkerArray(markers=self._draw(frame)))
-            self._drawing.done()
+            self._robot_pace.done()
 
-    def _read(self, frame: Frame) -> Reading:
+    def _update_cells(self, frame: Frame) -> None:
         if self._reading is None or not _alike(frame, self._reading.frame):
             self._reading = read(frame)
-        return self._reading
+        if self._reading.cells is not None:
+            self._cost.publish(Float64(data=float(self._reading.cost)))
+        if self._viewers:
+            self._scene.set_cells(self._reading)
 
     def _draw(self, frame: Frame) -> list[Marker]:
         pen, scenery = Pen(self._frame_id), self._scene.scenery()
-        fleet = self._scene.fleet(frame, self._read(frame))
+        fleet = self._scene.fleet(frame)
         before, self._shown = self._shown, {(marker.ns, marker.id) for marker in fleet}
         if time.monotonic() >= self._refresh_at:
             self._refresh_at = time.monotonic() + _REFRESH

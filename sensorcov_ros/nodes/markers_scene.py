@@ -80,13 +80,13 @@ class MarkerScene:
                 )
         return self._scenery
 
-    def fleet(self, frame: Frame, reading: Reading) -> list[Marker]:
-        """Give the robots of `frame`, with the cells, centroids and cost of `reading`.
-
-        The cells are only drawn again for a new reading.
-        """
+    def set_cells(self, reading: Reading) -> None:
+        """Draw the cells, centroids and cost that `fleet` shows from now on."""
         if reading is not self._cells[0]:
             self._cells = (reading, [*self._draw_cells(reading), self._draw_cost(reading)])
+
+    def fleet(self, frame: Frame) -> list[Marker]:
+        """Give the robots, their goals and trails, and the latest cells."""
         return [*self._cells[1], *self._draw_goals(frame), *self._draw_robots(frame)]
 
     def _mark_size(self, frame: Frame) -> float:
@@ -105,7 +105,7 @@ class MarkerScene:
             # Neighbours share edges, which would flicker at one height.
             height = unit * (2 + row / len(frame.names))
             markers += pen.listed(
-                ('cells', row), Marker.TRIANGLE_LIST, rgba(colour, 0.35), fill, unit
+                ('cells', row), Marker.TRIANGLE_LIST, rgba(colour, 0.28), fill, unit
             )
             markers += pen.listed(
                 ('outlines', row), Marker.LINE_LIST, rgba(colour), edge, height, 0.2 * size
@@ -135,21 +135,27 @@ class MarkerScene:
     def _draw_robots(self, frame: Frame) -> list[Marker]:
         pen, unit, size = self._pen, self._unit, self._mark_size(frame)
         radii, ink = body_radii(frame.radii, frame.field).tolist(), rgba(INK)
+        faint = min(0.8, 4 / math.sqrt(max(len(radii), 1)))
         markers, headings = [], []
         for row, (name, (x, y, yaw)) in enumerate(
             zip(frame.names, frame.poses.tolist(), strict=True)
         ):
             gone, radius = frame.phases[row] == GONE, radii[row]
-            colour = rgba(SILENT if gone else self._colour_of(name))
+            colour = SILENT if gone else self._colour_of(name)
             body = (2 * radius, 2 * radius, 20 * unit)
             markers.append(
-                pen.solid(('robots', row), Marker.CYLINDER, colour, (x, y, 10 * unit), body)
+                pen.solid(('robots', row), Marker.CYLINDER, rgba(colour), (x, y, 10 * unit), body)
             )
             trail = self.trails.of(name)
             if len(trail) > 1:
                 trail.append(Point(x=x, y=y))
                 markers += pen.listed(
-                    ('trails', row), Marker.LINE_STRIP, colour, trail, 6 * unit, 0.2 * size
+                    ('trails', row),
+                    Marker.LINE_STRIP,
+                    rgba(colour, faint),
+                    trail,
+                    6 * unit,
+                    0.2 * size,
                 )
             if len(frame.names) <= MOST_NAMES:
                 above = (x, y + radius + 1.1 * size, 30 * unit)

@@ -12,6 +12,9 @@ import numpy as np
 from sensorcov_ros.core.arrays import Floats
 from sensorcov_ros.core.field import Cells
 from sensorcov_ros.fleet.frame import Frame
+from sensorcov_ros.fleet.messages import DESCENT, TRANSIT
+
+_MOST_TRAIL_POINTS = 50_000
 
 
 class Reading(NamedTuple):
@@ -31,13 +34,24 @@ def read(frame: Frame) -> Reading:
     return Reading(frame, frame.field.cells(sites) if len(sites) else None)
 
 
-def evenly(frames: Sequence[Frame], count: int) -> list[int]:
-    """Pick up to `count` frames, evenly in time, with the first and the last among them."""
-    if len(frames) <= count:
-        return list(range(len(frames)))
-    times = np.array([frame.time for frame in frames])
-    picks = np.searchsorted(times, np.linspace(times[0], times[-1], count)[:-1])
-    return sorted({*picks.tolist(), len(frames) - 1})
+def highlights(frames: Sequence[Frame], count: int) -> tuple[list[int], Floats]:
+    """Pick up to `count` frames to show, and give the seconds of play between them.
+
+    The picks run evenly from the first frame with a robot in it to the last. Waiting and resting
+    are cut to a tenth of the driving, so a fleet left alone for an hour still makes a good film.
+    """
+    first = next((index for index, frame in enumerate(frames) if frame.names), len(frames) - 1)
+    steps = np.diff([frame.time for frame in frames[first:]])
+    idle = np.array([{TRANSIT, DESCENT}.isdisjoint(f.phases) for f in frames[first:-1]], bool)
+    driving, resting = steps[~idle].sum(), steps[idle].sum()
+    if 0 < driving < 10 * resting:
+        steps[idle] *= driving / (10 * resting)
+    clock = np.concatenate([[0.0], np.cumsum(steps)])
+    picks = np.arange(len(clock))
+    if len(clock) > count:
+        marks = np.linspace(0, clock[-1], count)[:-1]
+        picks = np.union1d(np.searchsorted(clock, marks - 1e-9), picks[-1:])
+    return (first + picks).tolist(), np.diff(clock[picks])
 
 
 def density_changes(frames: Sequence[Frame]) -> list[float]:
@@ -59,8 +73,13 @@ class Trails:
             self._points[rows_of[frame.names], index] = frame.poses[:, :2]
 
     def until(self, index: int, names: Sequence[str]) -> Floats:
-        """Give (k, index + 1, 2) positions of the named robots; NaN where one was not seen."""
-        return self._points[[self._rows[name] for name in names], : index + 1]
+        """Give (k, n, 2) positions of the named robots up to a frame; NaN where one was not seen.
+
+        A large fleet's trails skip frames, since drawing them costs by the point.
+        """
+        stride = 1 + len(names) * self._points.shape[1] // _MOST_TRAIL_POINTS
+        rows = np.array([self._rows[name] for name in names], dtype=int)
+        return self._points[rows[:, None], [*range(0, index, stride), index]]
 
     def points(self) -> Floats:
         """Give (n, 2) every position of every robot."""

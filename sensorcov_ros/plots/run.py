@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from sensorcov_ros.core.arrays import Floats
 from sensorcov_ros.fleet.frame import Frame
 from sensorcov_ros.fleet.messages import GONE
 from sensorcov_ros.plots.files import blank_figure, check_format, save_still, write
 from sensorcov_ros.plots.film import Projector, encode_gif
 from sensorcov_ros.plots.ground import view_of
-from sensorcov_ros.plots.history import Trails, density_changes, evenly, read
+from sensorcov_ros.plots.history import Trails, density_changes, highlights, read
 from sensorcov_ros.plots.sheet import Sheet, bare_frame, run_caption
 from sensorcov_ros.scenario.model import Scenario
 
@@ -28,7 +29,7 @@ def save_run(path: str | Path, scenario: Scenario, frames: Sequence[Frame]) -> N
     animated = check_format(path) == 'gif'
     frames = list(frames) or [bare_frame(scenario)]
     costly = not frames[-1].field.euclidean or len(frames[-1].names) > 200
-    picks = evenly(frames, 40 if costly else 64)
+    picks, seconds = highlights(frames, 40 if costly else 64)
     readings = [read(frames[index]) for index in picks]
     times, costs = [r.frame.time for r in readings], [r.cost for r in readings]
     trails, changes = Trails(frames), density_changes(frames)
@@ -56,11 +57,11 @@ def save_run(path: str | Path, scenario: Scenario, frames: Sequence[Frame]) -> N
             projector.draw(everything=show(step))
             return projector.snapshot()
 
-        write(path, encode_gif(render, _durations(times)))
+        write(path, encode_gif(render, _durations(seconds)))
 
 
-def _durations(times: Sequence[float]) -> list[int]:
+def _durations(seconds: Floats) -> list[int]:
     """Give each frame's milliseconds: a long run is sped up, and the last frame is held."""
-    speed = min(1000.0, _FILM_MS / max(times[-1] - times[0], 1e-9))
-    steps = np.clip(np.round(np.diff(times) * speed, -1), 40, 1000)
+    speed = min(1000.0, _FILM_MS / max(seconds.sum(), 1e-9))
+    steps = np.clip(np.round(seconds * speed, -1), 40, 1000)
     return [*steps.astype(int).tolist(), _HOLD_MS]

@@ -75,8 +75,8 @@ def test_it_draws_a_changing_fleet_by_the_rules(graph, tmp_path):
     goals.publish(convert.goal(Goal(time.time(), (7.0, 6.0)), 'lab'))
     stage.places = {'ann': (1.0, 5.0), 'bob': (7.0, 5.0)}
     viewer = look()
-    stage.until(lambda: len(look()['cells']) == 2 and viewer['goals'] and viewer['trails'], 'both')
-    assert list(map(area, viewer['cells'])) == pytest.approx([40, 60])
+    shares = pytest.approx([40, 60])
+    stage.until(lambda: list(map(area, look()['cells'])) == shares and viewer['goals'], 'both')
     for namespace in ('cells', 'outlines', 'robots'):
         for marker, name in zip(viewer[namespace], scenario.names, strict=True):
             assert rgb(marker.color) == pytest.approx(colour_of(name))
@@ -128,4 +128,5 @@ def test_a_late_rviz_gets_the_walls_and_the_density_in_force(graph, tmp_path):
     stage.until(lambda: late()['walls'] and late()['cells'] and grids, 'everything')
     assert late().shown.keys() == first().shown.keys()
     assert (value_at(grids[0], 11, 23), value_at(grids[0], 15, 21)) == (0, 100)
-    assert xy(late()['centroids'][0])[0, 0] > 14
+    # All that matters is now beyond the wall, over 4 m away by the way round it.
+    assert float(late()['cost'][0].text.split()[2]) > 4**2

@@ -23,7 +23,8 @@ pytestmark = pytest.mark.ros
 def drawn(scenario, frame):
     scene = MarkerScene(scenario)
     scene.trails.record(frame)
-    return Viewer('map').take([*scene.scenery(), *scene.fleet(frame, read(frame))])
+    scene.set_cells(read(frame))
+    return Viewer('map').take([*scene.scenery(), *scene.fleet(frame)])
 
 
 @pytest.mark.parametrize(
