@@ -93,6 +93,12 @@ def test_a_gaussian_on_an_edge_and_on_a_vertex_of_the_diagram():
     check(SQUARE, bump, [[4, 4], [6, 4], [6, 6], [4, 6]])
 
 
+def test_faint_cells_of_a_thin_region_in_a_gaussians_skirt():
+    rng = np.random.default_rng(0)
+    skirt = Density(gaussians=(Gaussian((-4.7, -3.3), (2, 2)),))
+    check(POLYGONS['thin and slanted'], skirt, np.outer(rng.uniform(0, 1, 30), [10, 7.001]))
+
+
 def test_robots_that_sit_on_needles():
     sigma, centres = 1e-4, [(1.3, 2.1), (9.2, 7.7)]
     needles = Density(gaussians=tuple(Gaussian(centre, (sigma, sigma)) for centre in centres))

@@ -19,6 +19,7 @@ from sensorcov_ros.core.convex.region import ConvexRegion, feasible
 from sensorcov_ros.core.convex.term import Flux, Term, gauss_rule, in_blocks
 
 _FAR = 3.0  # In σ from the region.
+_SLIVER = 1e-4  # In σ²: a region that holds less mass needs quadrature from nearer by.
 _VANISHED = 38.0  # In σ from the region: exp(−z²/2) is no longer a floating-point number.
 _WINDOW = 76.0  # The rise in |z|² over which g falls below rounding.
 _LONG, _SHORT = gauss_rule(48), gauss_rule(7)
@@ -106,7 +107,8 @@ def sort_out(bells: list[Bell], region: ConvexRegion) -> tuple[list[Bell], list[
         if not abs(nearest) < _VANISHED:
             continue
         wide = abs(bell.v) > region.radius * max(4.0, abs(nearest))
-        if wide or abs(nearest) > _FAR:
+        most = region.area / abs(bell.u * bell.v) * math.exp(-0.5 * abs(nearest) ** 2)
+        if wide or abs(nearest) > (_FAR if most > _SLIVER else 1.0):
             slices.append(GaussianSlice(bell, nearest, wide=wide))
         else:
             plain.append(bell)
