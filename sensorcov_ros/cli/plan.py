@@ -14,7 +14,7 @@ import numpy as np
 
 from sensorcov_ros.cli import common
 from sensorcov_ros.core.bound.certificate import certify
-from sensorcov_ros.core.bound.sizing import enough_robots, estimate_robots, too_few_robots
+from sensorcov_ros.core.bound.sizing import enough_robots, too_few_robots
 from sensorcov_ros.core.descent import descend
 from sensorcov_ros.core.field import Candidates
 from sensorcov_ros.core.guarantee import guarantee
@@ -84,10 +84,9 @@ def _size_fleet(
             f'{scenario.path}: seeding.method: --target-rms needs seeds for each fleet size; '
             'use weighted_d2'
         )
-    field, target = scenario.field(), max(rms * rms, 1e-200)
-    guess = estimate_robots(field, target)
+    field, target = scenario.field(), max(rms * rms, 1e-100)
     try:
-        enough = enough_robots(lambda k: plan(k)['cost'], target, guess, limits.ROBOTS)
+        enough = enough_robots(lambda k: plan(k)['cost'], target, limits.ROBOTS)
     except InputError as error:
         raise InputError(f'{scenario.path}: --target-rms: {error}') from error
     too_few = too_few_robots(field, target, enough, progress)

@@ -44,14 +44,18 @@ def relocate(field: Field, positions: ArrayLike, rng: np.random.Generator) -> di
     metric = metric_for(field, default_candidates(field, len(start), 10))
     alone = helped = descend(field, start, max_iterations=_STEPS, rescue=False)
     moved = np.zeros(len(start), dtype=bool)
-    for _ in range(_ROUNDS):
+    rounds = 0
+    while rounds < _ROUNDS:
         swapped = _swapped(metric, helped.positions, rng)
         changed = (swapped != helped.positions).any(axis=1)
         if not changed.any():
             break
         moved |= changed
         helped = descend(field, swapped, max_iterations=_STEPS, rescue=False)
-        alone = descend(field, alone.positions, max_iterations=_STEPS, rescue=False)
+        rounds += 1
+    for _ in range(rounds):  # Give descent alone as many steps, if it might still lose.
+        if helped.cost < (1 - _WORTH) * alone.cost:
+            alone = descend(field, alone.positions, max_iterations=_STEPS, rescue=False)
     if not helped.cost < (1 - _WORTH) * alone.cost:
         return {}
     robots, goals = np.flatnonzero(moved), helped.positions[moved]

@@ -10,29 +10,30 @@ from sensorcov_ros.core.bound.certificate import Certificate, certify
 from sensorcov_ros.core.field import Field
 from sensorcov_ros.errors import InputError
 
-_HEXAGON = 5 / (18 * math.sqrt(3))
-"""The cost of a regular hexagon of unit area and density; large fleets approach it."""
+_LEAP = 8
+"""A fleet size is at most so many times the last one tried."""
+_TELLING = 50
+"""From so many robots up, the cost is a good guide to that of any larger fleet."""
 
 
-def estimate_robots(field: Field, target: float) -> float:
-    """Guess how many robots bring H down to `target` m², from H ≈ 0.16·(∫√φ)²/k."""
-    cells = field.candidates(max(math.sqrt(field.area) / 100, field.precision))
-    return float(_HEXAGON * (cells.epsilon * (cells.weights**0.5).sum()) ** 2 / target)
-
-
-def enough_robots(cost_of: Callable[[int], float], target: float, guess: float, most: int) -> int:
+def enough_robots(cost_of: Callable[[int], float], target: float, most: int) -> int:
     """Give a k ≤ `most` with `cost_of(k)` ≤ `target`, for which k − 1 misses it.
 
-    The cost falls roughly as 1/k, so few values are tried.
+    The cost falls as a power of k, from 1/k in a hall to 1/k² in a corridor, so few are tried.
     """
-    short, enough = 0, most + 1
-    while enough - short > 1 and (guess <= 2 * most or enough <= most):
+    short, enough, guess = 0, most + 1, 1.0
+    tried = [(0.0, 0.0)]
+    while enough - short > 1:
         k = max(math.ceil(min(guess, enough - 1)), short + 1)
         cost = cost_of(k)
         short, enough = (short, k) if cost <= target else (k, enough)
-        guess = k * cost / target
-        if cost <= target:  # The cost may fall faster than 1/k; never leap far below.
-            guess = max(guess, (short + enough) / 2 if short else 0)
+        tried.append((math.log(k), math.log(max(cost, 1e-300))))
+        (x0, y0), (x1, y1) = tried[-2:]
+        power = min(max((y0 - y1) / (x1 - x0), 0.7), 2.0) if k > 1 else 1.0
+        guess = k * (cost / target) ** (1 / power)
+        if k >= _TELLING and enough > most and guess > 2 * most:
+            break
+        guess = min(guess, _LEAP * k)
     if enough > most:
         raise InputError(
             f'an RMS distance of {math.sqrt(target):.3g} m needs more than {most:,} robots, which '
