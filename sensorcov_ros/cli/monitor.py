@@ -16,6 +16,7 @@ from sensorcov_ros.fleet.report import Report
 from sensorcov_ros.scenario.model import Scenario
 
 _LINES_APART = 2.0
+_POSES_LATE = 8.0
 _PHASES = {
     WAITING: 'waiting',
     TRANSIT: 'in transit',
@@ -40,7 +41,7 @@ class Monitor:
         self.converged = False
         self._lineup = lineup
         self._report = Report(scenario)
-        self._began = self._said_at = time.monotonic()
+        self._began = self._up_at = self._said_at = time.monotonic()
         self._said = ''
         self._starting = list(lineup.processes)
         self._window = None
@@ -68,7 +69,9 @@ class Monitor:
     def advance(self, seconds: float) -> None:
         """Listen for this long, then take a frame."""
         self._host.spin(seconds)
-        self._starting = [process for process in self._starting if process.starting()]
+        if self._starting:
+            self._starting = [process for process in self._starting if process.starting()]
+            self._up_at = time.monotonic()
         frame = self._watch.frame()
         if frame is not None:
             self._report.add(frame)
@@ -94,7 +97,8 @@ class Monitor:
         if frame is None:
             return 'waiting for /clock'
         if not frame.names:
-            return "waiting for the robots' poses; `sensorcov doctor` can tell why there are none"
+            late = time.monotonic() - self._up_at > _POSES_LATE
+            return "waiting for the robots' poses" + '; `sensorcov doctor` can tell why' * late
         counts = Counter(frame.phases)
         line = ', '.join(f'{counts[key]} {words}' for key, words in _PHASES.items() if counts[key])
         cost = frame.cost()

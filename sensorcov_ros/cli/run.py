@@ -9,7 +9,6 @@ import math
 import os
 import sys
 import time
-from collections.abc import Iterator
 from pathlib import Path
 
 from sensorcov_ros.cli import common
@@ -77,12 +76,13 @@ def main(args: argparse.Namespace) -> int:
         for note in lineup.notes:
             common.say(note)
         os.environ.update(lineup.environment)
+        os.environ.setdefault('RCUTILS_CONSOLE_OUTPUT_FORMAT', '[{severity}] {name}: {message}')
 
         # A robot on board must not listen to the whole fleet just to print a summary.
         central = 'markers' in lineup.parts
         watched = central or args.json or args.plot or args.until_converged
         rviz = any(process.name == 'rviz' for process in lineup.processes)
-        with _stdout_to_stderr(), contextlib.ExitStack() as tidy:
+        with supervisor.stdout_aside(), contextlib.ExitStack() as tidy:
             monitor = None
             if watched:
                 window = central and not (rviz or args.no_window)
@@ -91,12 +91,14 @@ def main(args: argparse.Namespace) -> int:
             failure = _supervise(supervisor, lineup, monitor, args)
 
         if monitor is not None:
-            print_result(monitor.result(), args.json)
-            if args.plot:
+            try:
+                print_result(monitor.result(), args.json)
                 sys.stdout.flush()
-                with supervisor.impatient():
-                    save_run(args.plot, scenario, monitor.frames)
-                common.say(f'wrote {args.plot}')
+            finally:  # Ctrl-C also ends a `tee` that reads the summary.
+                if args.plot:
+                    with supervisor.impatient():
+                        save_run(args.plot, scenario, monitor.frames)
+                    common.say(f'wrote {args.plot}')
     if failure:
         raise SensorcovError(failure)
     return 1 if args.until_converged and monitor is not None and not monitor.converged else 0
@@ -142,16 +144,3 @@ def _require_ros() -> None:
             '(Humble or later), or on Linux x86_64 install its wheels from a clone of this '
             "package: pip install '.[ros]'. `sensorcov simulate` needs neither."
         )
-
-
-@contextlib.contextmanager
-def _stdout_to_stderr() -> Iterator[None]:
-    """Keep what DDS and rcutils print, from C, out of standard output."""
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)

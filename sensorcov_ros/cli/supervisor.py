@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
+import termios
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -89,12 +92,25 @@ class Supervisor:
         finally:
             self._impatient = False
 
+    @contextlib.contextmanager
+    def stdout_aside(self) -> Iterator[None]:
+        """Send standard output to standard error, even what DDS and rcutils print from C."""
+        sys.stdout.flush()
+        saved = os.dup(_STDOUT)
+        os.dup2(_STDERR, _STDOUT)
+        try:
+            yield
+        finally:
+            os.dup2(saved, _STDOUT)
+            os.close(saved)
+            _forget_lost_terminal()
+
     def _on_signal(self, number: int, _frame: object) -> None:
+        echo = self.interrupted and number == signal.SIGHUP  # A closing terminal sends two.
         self.interrupted = True
         self._tell(self._robots())
-        if number == signal.SIGHUP:
-            _forget_lost_terminal()
-        if self._impatient:
+        _forget_lost_terminal()
+        if self._impatient and not echo:
             # An exception could land in an import or a GUI callback, and be printed or swallowed.
             self._remove_folder()
             with contextlib.suppress(OSError):
@@ -136,6 +152,7 @@ def _forget_lost_terminal() -> None:
     """Send output for a terminal that has hung up nowhere, so that printing cannot fail."""
     for descriptor in (_STDOUT, _STDERR):
         try:
-            os.write(descriptor, b'')
-        except OSError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+            termios.tcgetattr(descriptor)
+        except termios.error as error:
+            if error.args[0] == errno.EIO:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)

@@ -136,6 +136,28 @@ def test_a_signal_ends_everything_quickly_and_quietly(graph, number, moment):
     graph.until(lambda: not base.moving, 'the last zero')
 
 
+def test_closing_the_terminal_ends_the_run_and_keeps_the_picture(graph):
+    scenario = square(graph.folder, 1)
+    screen, terminal = os.openpty()
+    with subprocess.Popen(
+        [*RUN, scenario, '--only', 'robot_0', '--plot', 'run.png'],
+        env=graph.env,
+        cwd=graph.folder,
+        stdout=terminal,
+        stderr=terminal,
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),  # In case of nohup.
+    ) as run:
+        try:
+            graph.until(lambda: node_processes(scenario), 'the robot')
+        finally:
+            os.close(terminal)
+            os.close(screen)
+            run.send_signal(signal.SIGHUP)
+    assert run.returncode == 0
+    assert (graph.folder / 'run.png').read_bytes().startswith(b'\x89PNG')
+    assert not node_processes(scenario)
+
+
 def test_a_failure_at_start_up_ends_the_run_with_its_message(graph):
     scenario = turtlebots(graph.folder, {'tb': (0.2, 0.2, 0.0)})
     run = graph.start(*RUN, scenario, '--only', 'coordinator,guest')  # It has no start.
