@@ -31,7 +31,7 @@ class Mesh(NamedTuple):
 
 def circumcentres(points: Points, corners: Ints) -> Points:
     """Give the centre of each triangle's circle; NaN if it is flat or runs clockwise."""
-    first, second, third = points[corners.T]
+    first, second, third = points.take(corners.T)
     angles = (third - first).conj() * (third - second)
     cotangents = angles.real / np.where(angles.imag > 0, angles.imag, np.nan)
     return first + (second - first) * (0.5 + 0.5j * cotangents)
@@ -52,8 +52,9 @@ def _bands(members: Ints, values: Floats, count: int) -> Iterator[tuple[Ints, fl
 
 
 def _names(corners: Ints, count: int) -> Ints:
-    first, second, third = np.sort(corners, axis=1).T
-    return (first * count + second) * count + third
+    a, b, c = corners.T
+    least, most = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    return (least * count + most) * count + (a + b + c - least - most)
 
 
 def _in_tiles(points: Points) -> Ints:
@@ -71,14 +72,15 @@ def _in_tiles(points: Points) -> Ints:
             x, y = centres.real, centres.imag
             room = np.minimum(np.minimum(x - left, right - x), np.minimum(y - bottom, top - y))
             fits = np.abs(points[corners[:, 0]] - centres) * (1 + 1e-9) < room
-            final.append(corners[fits])
-            doubtful.append(corners[~fits])
+            final.append(corners.compress(fits, axis=0))
+            doubtful.append(corners.compress(~fits, axis=0))
     unsure = np.concatenate(doubtful)
-    members = np.union1d(unsure, outer)
+    members = np.flatnonzero(np.bincount(np.append(unsure, outer)))
     seams = members[_qhull(points[members]).corners]
     # Any other triangle of the second pass merely spans a hole that final triangles fill.
-    joining = np.fmin.reduce(tile[seams], axis=1) < np.fmax.reduce(tile[seams], axis=1)
-    confirmed = np.isin(_names(seams, count), _names(unsure, count))
+    tiles = tile.take(seams.T)
+    joining = np.fmin.reduce(tiles) < np.fmax.reduce(tiles)
+    confirmed = np.isin(_names(seams, count), _names(unsure, count), assume_unique=True)
     return np.concatenate([*final, seams[joining | confirmed]])
 
 
@@ -86,7 +88,10 @@ def _link(corners: Ints, count: int) -> Mesh | None:
     """Pair the triangles up by their sides; give None unless they fit together."""
     first, second = corners[:, [1, 2, 0]].ravel(), corners[:, [2, 0, 1]].ravel()
     names = np.minimum(first, second) * count + np.maximum(first, second)
-    order = names.argsort()[:-3]  # The outer triangle's sides come last, and have no partner.
+    # Sorting names with their places appended is several times faster than argsort.
+    bits = len(names).bit_length()
+    order = np.sort(names << bits | np.arange(len(names))) & ((1 << bits) - 1)
+    order = order[:-3]  # The outer triangle's sides come last, and have no partner.
     one, other = order[::2], order[1::2]
     if len(corners) != 2 * count - 5 or (names[one] != names[other]).any():
         return None
@@ -98,7 +103,7 @@ def _link(corners: Ints, count: int) -> Mesh | None:
 def triangulate(points: Points) -> Mesh | None:
     """Give the triangles, or None if Qhull cannot tell all the points apart."""
     try:
-        tiled = 3 * _TILE <= len(points) < 2**21  # Three indices must fit one integer.
+        tiled = 3 * _TILE <= len(points) < 2**19  # Three indices must fit one integer.
         mesh = (tiled and _link(_in_tiles(points), len(points))) or _qhull(points)
     except QhullError:
         return None
