@@ -52,6 +52,17 @@ def test_the_slack_covers_any_grid_and_density(density):
             assert optimum - epsilon**2 / 2 - 1e-6 <= proof.lower_bound(1) <= optimum
 
 
+@pytest.mark.parametrize('flip', [1, -1])
+def test_sharing_is_sound_when_mass_lies_along_a_cells_diagonal(flip):
+    ends = np.diag([1.0] + [0] * 18 + [1])[::flip]
+    field = ConvexField(SQUARE, Density(raster=Raster(ends, (4, 4), (0.05, 0.05))))
+    lattice, rng = lattice_of(field, 1.0), np.random.default_rng(0)
+    on_the_ends = np.array([[4, 4.5 - flip / 2], [5, 4.5 + flip / 2]])
+    for sites in on_the_ends, *rng.uniform(2, 7, (50, 2, 2)):
+        shared = lattice.weights @ cdist(lattice.points, sites, 'sqeuclidean').min(axis=1)
+        assert shared - (lattice.slack - 1 / 2) <= field.cells(sites).cost
+
+
 def test_any_prices_at_all_give_a_true_bound():
     rng, field = np.random.default_rng(0), ConvexField(UNIT, Density(1))
     greatest = 0

@@ -24,7 +24,7 @@ _LEVELS = (
     (3, (0.1, 0.03, 0.01), 60),
     (6, (0.01, 0.003), 80),
     (12, (0.003,), 50),
-    (24, (), 0),
+    (28, (), 0),
 )
 """Cells to the RMS distance; temperatures, as shares of the greatest gain; steps at each."""
 _WORK_A_FIT = 6e7

@@ -1,7 +1,9 @@
 """A finite problem on the corners of the ε-cells, whose optimum bounds the true one from below.
 
-Share each cell's mass among its four corners so that its centre of mass stays put, and allow
-sensors only on corners. For every k, √H* ≥ √(the optimum of that problem − `slack`) − `blur`.
+Share each cell's mass among corners round it so that its centre of mass stays put, and allow
+sensors only on corners. For every k,
+
+    √H* ≥ √(the optimum of that problem − `slack`) − `blur`.
 """
 
 from __future__ import annotations
@@ -34,18 +36,20 @@ class Lattice:
         self.epsilon = epsilon = candidates.epsilon
         bounds = field.bounds
         scaled = (candidates.points - bounds[:2]) / epsilon
-        first, last = np.floor(scaled[kept].min(axis=0)), np.floor(scaled[kept].max(axis=0))
+        first, last = (
+            np.floor(scaled[kept].min(axis=0)) - 1,
+            np.floor(scaled[kept].max(axis=0)) + 2,
+        )
         self.origin = bounds[:2] + first * epsilon
         """Where corner (0, 0) is, in metres."""
-        self.width, self.height = (last - first + 2).astype(int).tolist()
-        corners, shares = self._shares(scaled[kept] - first)
-        weights = np.bincount(corners.ravel(), (shares * candidates.weights[kept]).ravel())
+        self.width, self.height = (last - first + 1).astype(int).tolist()
+        weights = self._share(scaled[kept], first, candidates.weights[kept])
         self._nodes = np.flatnonzero(weights > 0)
         self.weights = weights[self._nodes]
         self._y, self._x = np.divmod(self._nodes, self.width)
 
         within = scaled % 1.0
-        spread = candidates.weights @ (within * (1 - within)).sum(axis=1)
+        spread = candidates.weights @ (within * (1 - within) + 0.5).sum(axis=1)
         diagonal = (bounds[2] - bounds[0]) ** 2 + (bounds[3] - bounds[1]) ** 2
         self.slack = float((spread + 0.5) * epsilon**2 + _ROUNDING * diagonal)
         """In m²: the inertia that sharing adds, ε²/2 for standing on corners, and rounding."""
@@ -61,8 +65,25 @@ class Lattice:
         """(n, 2) nodes, in metres."""
         return self.origin + self.epsilon * np.column_stack((self._x, self._y))
 
-    def _shares(self, places: Floats) -> tuple[Ints, Floats]:
-        """Give the (4, m) corners round (m, 2) places, and their bilinear shares."""
+    def _share(self, centres: Floats, first: Floats, masses: Floats) -> Floats:
+        """Give the weight of every corner, from the cells' (m, 2) centres of mass.
+
+        A right triangle with legs of two cells holds a cell, in four ways. Each takes a quarter
+        of the mass, by barycentric coordinates. The cell's own four corners would not do: shares
+        in a square depend on ∫xyφ, which the centre of mass does not tell.
+        """
+        column, row = (np.floor(centres) - first).astype(np.intp).T
+        across, up = (centres % 1.0).T
+        weights = np.zeros(self.width * self.height)
+        for i, j in _CORNERS:
+            apex = (row + j) * self.width + column + i
+            u, v = np.abs(across - i) / 2, np.abs(up - j) / 2
+            for step, share in (0, 1 - u - v), (2 - 4 * i, u), ((2 - 4 * j) * self.width, v):
+                weights += np.bincount(apex + step, share * masses / 4, len(weights))
+        return weights
+
+    def _bilinear(self, places: Floats) -> tuple[Ints, Floats]:
+        """Give the (4, m) corners round (m, 2) places, and their shares in an interpolation."""
         x, y = np.clip(places, 0, (self.width - 1, self.height - 1)).T
         column = np.minimum(x.astype(np.intp), self.width - 2)
         row = np.minimum(y.astype(np.intp), self.height - 2)
@@ -75,7 +96,7 @@ class Lattice:
 
         The mean is weighted by mass, so that a narrow peak keeps its own value.
         """
-        corners, shares = self._shares((points - self.origin) / self.epsilon)
+        corners, shares = self._bilinear((points - self.origin) / self.epsilon)
         table = np.zeros((2, self.width * self.height))
         table[:, self._nodes] = self.weights, self.weights * values
         weight, total = ((row[corners] * (shares + 1e-9)).sum(axis=0) for row in table)

@@ -12,6 +12,8 @@ from sensorcov_ros.errors import InputError
 
 _LEAP = 8
 """A fleet size is at most so many times the last one tried."""
+_GUESSES = 10
+"""After so many tries, the search bisects."""
 _TELLING = 50
 """From so many robots up, the cost is a good guide to that of any larger fleet."""
 
@@ -29,10 +31,12 @@ def enough_robots(cost_of: Callable[[int], float], target: float, most: int) -> 
         short, enough = (short, k) if cost <= target else (k, enough)
         tried.append((math.log(k), math.log(max(cost, 1e-300))))
         (x0, y0), (x1, y1) = tried[-2:]
-        power = min(max((y0 - y1) / (x1 - x0), 0.7), 2.0) if k > 1 else 1.0
+        power = min(max((y0 - y1) / (x1 - x0), 0.5), 4.0) if k > 1 else 1.0
         guess = k * (cost / target) ** (1 / power)
         if k >= _TELLING and enough > most and guess > 2 * most:
             break
+        if len(tried) > _GUESSES:
+            guess = (short + enough) / 2
         guess = min(guess, _LEAP * k)
     if enough > most:
         raise InputError(
