@@ -17,6 +17,7 @@ from std_msgs.msg import Bool, String
 from sensorcov_ros.errors import MessageError
 from sensorcov_ros.fleet import wire
 from sensorcov_ros.fleet.messages import Briefing, DensitySync, Notice, Outbox, State, Status
+from sensorcov_ros.fleet.observer import Observer
 from sensorcov_ros.fleet.participant import Participant
 from sensorcov_ros.nodes import convert, qos, topics
 from sensorcov_ros.nodes.clock import FleetClock, steady_timer
@@ -58,9 +59,9 @@ class Diagnostics:
 class FleetLink:
     """Feeds a participant from the shared topics, steps it, and carries out what it asks.
 
-    It subscribes to the beacon, the pause, the density topics and the followed robots, and for a
-    participant that follows orders (an observer) to their goals and briefings. It publishes
-    density syncs, the log and `/diagnostics`. The rest of each Outbox is for `on_step`.
+    It subscribes to the beacon, the pause, the density topics and the followed robots, and for an
+    Observer to their goals and briefings too. It publishes density syncs, the log and
+    `/diagnostics`. The rest of each Outbox is for `on_step`.
     """
 
     def __init__(
@@ -90,7 +91,7 @@ class FleetLink:
 
         self._follow_poses = [self._follow('pose', PoseStamped, qos.STREAM, self._take_pose)]
         self._follow_states = [self._follow('state', String, qos.STREAM, self._take_state)]
-        if hasattr(participant, 'waiting_for') and hasattr(participant, 'on_goal'):
+        if isinstance(participant, Observer):
             self._follow_states += [
                 self._follow('goal', PoseStamped, qos.LATCHED, self._take_goal),
                 self._follow('briefing', String, qos.LATCHED, self._take_briefing),

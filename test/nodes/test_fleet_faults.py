@@ -24,6 +24,7 @@ pytestmark = pytest.mark.ros
 
 SIDE = 2.0
 WITHIN = 0.08
+FAR_FUTURE = 2**31 - 1
 NAMES = ['ann', 'bob', 'cat']
 SETTINGS = {
     'robots': {'members': NAMES, 'radius': 0.05, 'max_speed': 1.0},
@@ -53,7 +54,12 @@ def fleet(shared_graph):
 
 
 def goal_counts(fleet):
-    return {name: len(goals) for name, goals in fleet.view.goals.items() if goals}
+    """Count the goals that each robot was given, less the probe's own bad ones."""
+    counts = {
+        name: sum(0 < goal.header.stamp.sec < FAR_FUTURE for goal in goals)
+        for name, goals in fleet.view.goals.items()
+    }
+    return {name: count for name, count in counts.items() if count}
 
 
 def test_the_coordinator_says_whom_it_waits_for_then_the_fleet_settles(fleet):
@@ -70,7 +76,7 @@ def test_the_coordinator_says_whom_it_waits_for_then_the_fleet_settles(fleet):
 
 def pose(x, y=1.0, frame='map', w=1.0):
     message = PoseStamped()
-    message.header.frame_id, message.header.stamp.sec = frame, 2**31 - 1
+    message.header.frame_id, message.header.stamp.sec = frame, FAR_FUTURE
     message.pose.position.x, message.pose.position.y, message.pose.orientation.w = x, y, w
     return message
 
@@ -134,8 +140,6 @@ def test_bad_messages_are_dropped_with_a_throttled_warning(fleet):
     assert all(process.alive for process in fleet.processes.values())
     assert all(math.dist(before[name], fleet.view.positions[name]) < 0.05 for name in NAMES)
     fleet.settle(NAMES)
-    # The probe's own bad goals are on record too, and stay latched for whoever restarts.
-    del fleet.view.goals['ann'][1:]
 
 
 def test_survivors_cover_for_a_killed_coordinator_and_robot(fleet):
@@ -174,7 +178,9 @@ def test_reseed_sends_every_robot_to_a_new_goal(fleet):
     answer = client.call_async(Trigger.Request())
     graph.until(answer.done, 'the answer')
     assert answer.result().success, answer.result().message
-    graph.until(lambda: all(len(goals[name]) > before[name] for name in before), 'new goals')
+    graph.until(
+        lambda: all(goal_counts(fleet)[name] > before[name] for name in before), 'new goals'
+    )
     x, y = xy(goals['dan'][-1])
     graph.until(lambda: f'({x:.2f}, {y:.2f})' in fleet.processes['dan'].log, 'dan to set off')
 

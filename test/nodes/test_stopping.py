@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -20,7 +21,8 @@ from sensorcov_ros.nodes import qos
 
 pytestmark = pytest.mark.ros
 
-NAMES = ('steady', 'sigint', 'sigterm', 'sighup', 'storm', 'orphan', 'faulty', 'stuck', 'early')
+PLAIN = ('steady', 'witness', 'sigint', 'sigterm', 'sighup', 'storm')
+NAMES = (*PLAIN, 'orphan', 'faulty', 'stuck', 'early')
 
 # The real entry point, with a robot that fails or hangs once a file named so appears.
 SABOTAGED = """
@@ -62,9 +64,11 @@ def fleet(shared_graph):
         graph,
         side=400,
         seeding={'method': 'none'},
+        radio={'timeout': 600},  # Or the survivors would wait, as most of the fleet is ended.
         robots={
             'members': [{'name': name, 'start': list(start)} for name, start in starts.items()],
             'model': 'unicycle',
+            'radius': 0,
             'max_speed': 0.22,
             'pose': {'relative_to_start': True},
             'command': {'type': 'twist_stamped'},
@@ -73,7 +77,7 @@ def fleet(shared_graph):
     bases = {name: TurtleBot(graph, name, start) for name, start in starts.items()}
     for base in bases.values():
         base.speed = 0.1  # As a node that was killed would leave it.
-    processes = {name: graph.nodes(scenario, name) for name in NAMES[:5]}
+    processes = {name: graph.nodes(scenario, name) for name in PLAIN}
     processes['orphan'] = graph.start(
         sys.executable, '-c', PARENT, '--scenario', scenario, 'orphan'
     )
@@ -89,14 +93,18 @@ def fleet(shared_graph):
 
 
 def stops_within(limit, base, cause, cure):
-    """Check the stop and the resumption. The machine may stall, so the time gets three tries."""
-    times = []
-    while len(times) < 3 and min(times, default=math.inf) > limit:
-        times.append(base.seconds_to_stop(cause))
-        assert base.stays_still(0.4)
+    """Check the stop and the resumption, in up to three tries.
+
+    A machine that stalls makes a stop late, or causes one of its own that does not last.
+    """
+    tries = []
+    for _ in range(3):
+        tries.append((base.seconds_to_stop(cause), base.stays_still(0.4)))
         cure()
         base.until_moving()
-    assert min(times) <= limit
+        if tries[-1][0] <= limit and tries[-1][1]:
+            return
+    pytest.fail(f'seconds to stop, and whether it stayed stopped: {tries}')
 
 
 def test_the_first_command_is_zero(fleet):
@@ -109,6 +117,7 @@ def test_a_signal_stops_the_base_and_ends_the_node(fleet, name):
     base, process = fleet.bases[name], fleet.processes[name]
     base.seconds_to_stop(lambda: process.signal(getattr(signal, name.upper())))
     assert process.wait() == 0
+    fleet.graph.until(lambda: not base.moving, 'the last command')
     assert base.stays_still(0.1)
     assert 'Traceback' not in process.log
 
@@ -186,8 +195,8 @@ def test_ctrl_z_stops_the_base(fleet):
     process = fleet.processes['steady']
 
     def resume():
-        with open(f'/proc/{process.pid}/stat') as stat:
-            assert stat.read().rpartition(')')[2].split()[0] == 'T'
+        stat = Path(f'/proc/{process.pid}/stat')
+        fleet.graph.until(lambda: ') T ' in stat.read_text(), 'the node to be suspended')
         process.signal(signal.SIGCONT)
 
     stops_within(1.0, fleet.bases['steady'], lambda: process.signal(signal.SIGTSTP), resume)
@@ -273,18 +282,21 @@ def test_a_restart_while_paused_stays_still_and_knows_its_place(fleet):
     """The pause is volatile, and an older latched "resume" is still on offer."""
     graph, base, view = fleet.graph, fleet.bases['steady'], fleet.view
     graph.publisher(Bool, '/coverage/pause', qos.LATCHED).publish(Bool(data=False))
-    graph.nodes(fleet.scenario, 'sigint')
-    fleet.bases['sigint'].until_moving()
+    fleet.bases['witness'].until_moving()
     pause = graph.publisher(Bool, '/coverage/pause', qos.RELIABLE, subscribers=4)
-    base.seconds_to_stop(lambda: pause.publish(Bool(data=True)))
+    pause.publish(Bool(data=True))
+    graph.until(lambda: view.summary('steady') == view.summary('witness') == 'paused', 'a pause')
+    assert base.stays_still(0.1)
     assert fleet.processes['steady'].stop(signal.SIGKILL) == -signal.SIGKILL
     view.positions.clear()
     killed_at = time.monotonic()
     graph.nodes(fleet.scenario, 'steady')
     graph.until(lambda: base.commands[-1][0] > killed_at + 0.3, 'the new node')
-    assert base.stays_still(4.0)
-    assert not fleet.bases['sigint'].moving
+    view.statuses.clear()
     graph.until(lambda: view.summary('steady') == 'paused', 'the diagnostics')
+    assert base.stays_still(2.0)
+    assert not any(speed or turn for at, speed, turn in base.commands if at > killed_at)
+    assert not fleet.bases['witness'].moving
     assert math.dist(base.pose[:2], base.start[:2]) > 0.5
     assert math.dist(view.positions['steady'], base.pose[:2]) < 0.02
     pause.publish(Bool(data=False))

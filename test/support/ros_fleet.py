@@ -1,6 +1,7 @@
 """What a test or a benchmark can tell about a running fleet from its topics alone."""
 
 import math
+import time
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
@@ -55,10 +56,15 @@ class FleetView:
         return status.summary if status else ''
 
     def until_settled(self, names, side, within, density=None, **options):
-        """Wait until these robots say they are settled, and truly stand at their centroids."""
+        """Wait until these robots say they are settled, and stand still at their centroids."""
+        last = [None, 0.0]
 
         def errors():
             positions = [self.positions.get(name) for name in names]
+            if positions != last[0]:
+                last[:] = positions, time.monotonic()
+            if time.monotonic() - last[1] < 0.7:
+                return None
             if None in positions or any(self.value(name, 'phase') != 'settled' for name in names):
                 return None
             found = centroid_errors(positions, side, density)
