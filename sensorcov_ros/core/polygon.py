@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sensorcov_ros.core.arrays import Bools, Floats
+from sensorcov_ros.core.arrays import Bools, Floats, Ints
 from sensorcov_ros.errors import InputError
 
 FARTHEST = 1e50
@@ -38,7 +38,7 @@ def _meeting_sides(corners: Floats) -> tuple[int, int] | None:
     ends = np.roll(corners, -1, axis=0)
     low, high = np.minimum(corners, ends), np.maximum(corners, ends)
 
-    def straddle(side: Floats, other: Floats) -> Bools:
+    def straddle(side: Ints, other: Ints) -> Bools:
         along = ends[side] - corners[side]
         before = np.sign(_cross(along, corners[other] - corners[side]))
         return before * np.sign(_cross(along, ends[other] - corners[side])) <= 0

@@ -62,7 +62,8 @@ def _in_tiles(points: Points) -> Ints:
     outer = np.arange(count - 3, count)
     side = round(math.sqrt(count / _TILE))
     tile = np.full(count, np.nan)
-    final, doubtful = [], []
+    final: list[Ints] = []
+    doubtful: list[Ints] = []
     for column, left, right in _bands(np.arange(count - 3), points.real, side):
         for members, bottom, top in _bands(column, points.imag, side):
             tile[members] = len(final)

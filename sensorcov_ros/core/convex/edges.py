@@ -22,7 +22,8 @@ class Edges(NamedTuple):
     def round_cells(self, values: Floats) -> Floats:
         """Sum a value of each edge anticlockwise round each of the `cells` cells."""
         size = self.cells + 1
-        return (np.bincount(self.left, values, size) - np.bincount(self.right, values, size))[:-1]
+        sums = np.bincount(self.left, values, size) - np.bincount(self.right, values, size)
+        return np.asarray(sums[:-1], dtype=float)
 
     def astray(self, points: Points, slack: float) -> Ints:
         """List the cells whose point, unless NaN, is outside by a cross product over `slack`."""

@@ -45,8 +45,9 @@ class GaussianSlice(Term):
 
     def _own(self, offsets: Points) -> Points:
         """Give u + iv of offsets."""
-        u = (offsets.conj() * self._bell.v).imag
-        return (u + 1j * (self._bell.u.conjugate() * offsets).imag) / self._determinant
+        own = offsets * (self._bell.u.conjugate() / self._determinant)
+        own.real = (offsets.conj() * self._bell.v).imag / self._determinant
+        return own
 
     def _columns(self, v: Floats) -> list[Floats]:
         """Give ∫ sᵐ g ds from `v` up, m = 0, 1, 2, with s from the anchor and g = 1 at nearest."""

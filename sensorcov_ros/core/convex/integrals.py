@@ -62,7 +62,8 @@ class Integrals:
             more = term.flux(edges.start, edges.end)
             mass += more[0]
             moment += more[1]
-        moments = edges.round_cells(moment.real) + 1j * edges.round_cells(moment.imag)
+        moments = np.empty(edges.cells, dtype=np.complex128)
+        moments.real, moments.imag = edges.round_cells(moment.real), edges.round_cells(moment.imag)
         return edges.round_cells(mass) / self.total, moments / self.total
 
     def over_polygon(self, corners: list[complex]) -> tuple[float, complex]:

@@ -97,7 +97,7 @@ class Strips:
         t[tails] = p[1]
         after = t.astype(np.intp)
         t -= after
-        after *= np.where(steep, self._columns, self._rows).repeat(counts)
+        after *= (self._rows + steep * (self._columns - self._rows)).repeat(counts)
         after += strip
         after += (steep * self._size).repeat(counts)
         pairs = np.empty((len(after), 2), dtype=np.intp)
