@@ -96,6 +96,8 @@ class Sheet:
         axes = self._panel(0.65, ceiling - height, width, height)
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect='equal', autoscale_on=False)
         axes.ticklabel_format(useOffset=False, style='plain')
+        if max(abs(bottom), abs(top)) >= 1e4:  # As in UTM: too wide for the margin.
+            axes.tick_params('y', labelrotation=60)
         axes.set_xlabel('x (m)', fontsize=9, color=_MUTED, labelpad=1)
         axes.set_ylabel('y (m)', fontsize=9, color=_MUTED, labelpad=1)
         self.backdrop = Backdrop(axes, scenario.region, scenario.field())

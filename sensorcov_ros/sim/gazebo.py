@@ -17,7 +17,13 @@ from sensorcov_ros.errors import InputError, SensorcovError
 from sensorcov_ros.fleet.roll import some_of
 from sensorcov_ros.scenario.colours import Palette
 from sensorcov_ros.scenario.model import Member, Scenario
-from sensorcov_ros.sim.gazebo_robot import add_robot, as_simulated, bridge_entry, world_name
+from sensorcov_ros.sim.gazebo_robot import (
+    RESERVED,
+    add_robot,
+    as_simulated,
+    bridge_entry,
+    world_name,
+)
 from sensorcov_ros.sim.gazebo_sdf import Shape, add, add_collision, add_system, add_visual
 from sensorcov_ros.sim.gazebo_walls import distance_to_boxes, map_walls, polygon_walls
 
@@ -101,6 +107,11 @@ def _starts(scenario: Scenario, members: Sequence[Member]) -> Floats:
             raise InputError(
                 f'{scenario.path}: robots: Gazebo only has models of listed robots; add '
                 f'{member.name} to members, or use the builtin simulator'
+            )
+        if member.name == RESERVED:
+            raise InputError(
+                f'{scenario.path}: robots.members: Gazebo reserves the name {RESERVED}; '
+                'rename the robot'
             )
         if member.radius < LEAST_RADIUS:
             raise InputError(

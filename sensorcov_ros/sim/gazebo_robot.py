@@ -11,6 +11,8 @@ from xml.etree.ElementTree import Element
 from sensorcov_ros.scenario.model import CommandSink, Member, PoseSource
 from sensorcov_ros.sim.gazebo_sdf import Shape, add, add_collision, add_system, add_visual
 
+RESERVED = 'world'
+"""SDF gives this name to no world and no model."""
 _POSE_RATE = 30
 _ACCELERATION = 3.0
 """m/s². More would slip the wheels, whose odometry would then be wrong, or tip the body."""
@@ -24,7 +26,8 @@ _DARK, _WHITE = (0.12, 0.12, 0.14), (1.0, 1.0, 1.0)
 
 def world_name(frame: str) -> str:
     """Name the world after the scenario's frame if it can be, since PosePublisher reports it."""
-    return frame if re.fullmatch('[A-Za-z][A-Za-z0-9_]*', frame) else 'sensorcov'
+    usable = re.fullmatch('[A-Za-z][A-Za-z0-9_]*', frame) and frame != RESERVED
+    return frame if usable else 'sensorcov'
 
 
 def as_simulated(member: Member, frame: str) -> Member:

@@ -151,8 +151,9 @@ def test_what_gazebo_cannot_offer_is_replaced_for_the_nodes_too_and_said(scenari
     assert 'amcl for tb4' in amcl and 'Nav2 for tb4' in nav2 and omni.endswith('for omni')
 
 
-def test_a_frame_that_cannot_name_a_world_is_still_accepted_by_the_robot(tmp_path):
-    text = SQUARE + "frame: 'site/floor-2'\nrobots: {count: 1, pose: {source: pose}}"
+@pytest.mark.parametrize('frame', ['site/floor-2', 'world', '__root__'])
+def test_a_frame_that_cannot_name_a_world_is_still_accepted_by_the_robot(tmp_path, frame):
+    text = SQUARE + f'frame: {frame}\n' + 'robots: {count: 1, pose: {source: pose}}'
     scenario = written(tmp_path, text)
     member = as_simulated(scenario.members[0], scenario.frame)
     assert member.pose.frame == Generated(scenario, tmp_path).world.get('name') == 'sensorcov'
@@ -261,6 +262,7 @@ def test_shipped_scenarios_make_worlds(tmp_path, name):
     ('robots', 'names', 'complaint'),
     [
         ('{count: 2, radius: 0}', None, r'robots\.radius: robot_0 has 0, .* at least 0\.02'),
+        ('{members: [world]}', None, 'reserves the name world'),
         ('{count: 501}', None, 'at most 500'),
         ('{count: 2}', ['guest'], 'add guest to members'),
         (
