@@ -16,6 +16,7 @@ from sensorcov_ros.core.seeding import fresh_seed, next_seed
 from sensorcov_ros.errors import SensorcovError
 from sensorcov_ros.fleet.messages import (
     DEPLOYED,
+    SETTLED,
     TRANSIT,
     Briefing,
     Goal,
@@ -24,7 +25,7 @@ from sensorcov_ros.fleet.messages import (
     Status,
 )
 from sensorcov_ros.fleet.participant import COORDINATOR
-from sensorcov_ros.fleet.roll import Entry, Watcher, some_of
+from sensorcov_ros.fleet.roll import CALM, Entry, Watcher, some_of
 from sensorcov_ros.scenario.model import Scenario
 
 _GRACE = 2.0
@@ -56,6 +57,7 @@ class Coordinator(Watcher):
         self._seeded = False
         self._first_step = math.inf
         self._relocated_at = -math.inf
+        self._announce_at = math.inf
 
     def reseed(self, now: float) -> tuple[bool, str]:
         """Draw new goals for the robots that are present; tell whether that worked, and what."""
@@ -97,6 +99,7 @@ class Coordinator(Watcher):
         else:
             self._welcome(now, present)
             self._relocate(now, present)
+            self._announce(now, present)
         # A state carries the pose, so the faster topic is needed only where there is none.
         stateless = frozenset(
             name for name in everyone if name not in present or present[name].state is None
@@ -154,6 +157,16 @@ class Coordinator(Watcher):
         if moves:
             moved = some_of([names[index] for index in moves])
             self._notices.say('info', f'the density has changed: relocating {moved}')
+
+    def _announce(self, now: float, present: dict[str, Entry]) -> None:
+        """Log the cost, once, each time that the whole fleet comes to rest."""
+        entries = present.values()
+        if not present or any(self._phase(now, entry) != SETTLED for entry in entries):
+            self._announce_at = now + CALM
+        elif now >= self._announce_at:
+            self._announce_at = math.inf
+            cost = self.field.cells([entry.pose[:2] for entry in entries]).cost
+            self._notices.say('info', f'settled: {len(present)} robots, cost {cost:.4g} m²')
 
     def _send(self, now: float, name: str, point: Point) -> None:
         last = self._postings.get(name)

@@ -9,11 +9,8 @@ import numpy as np
 from sensorcov_ros.fleet.frame import Frame
 from sensorcov_ros.fleet.messages import GONE, SETTLED, Briefing, Goal, Outbox, State, Status
 from sensorcov_ros.fleet.participant import COORDINATOR
-from sensorcov_ros.fleet.roll import Watcher
+from sensorcov_ros.fleet.roll import CALM, Watcher
 from sensorcov_ros.scenario.model import Scenario
-
-CALM = 2.0
-"""Seconds for which every robot must have rested before the fleet counts as converged."""
 
 
 class Observer(Watcher):

@@ -19,6 +19,7 @@ from sensorcov_ros.scenario.model import Member, Scenario
 
 _BUFFER = 0.15
 """The room kept between two robots, as a share of their radii's sum, before pose noise."""
+_EAST = np.array([[1.0, 0.0]])
 _NO_DISCS = np.empty((0, 3))
 
 
@@ -170,6 +171,8 @@ def way_in(field: Field, here: Point, lead: float) -> tuple[Point | None, Aim | 
 
     The aim lies `lead` metres beyond the edge, so that the robot crosses it and does not creep.
     """
+    if field.free_run(here, _EAST, 1e-3)[0] > 0:  # Only from inside, and quicker to ask.
+        return None, None
     point = np.array([here])
     if field.contains(point)[0]:
         return None, None

@@ -10,6 +10,8 @@ from sensorcov_ros.fleet.messages import GONE, WAITING, Pose, PoseNews, State
 from sensorcov_ros.fleet.participant import Participant
 from sensorcov_ros.scenario.model import Scenario
 
+CALM = 2.0
+"""Seconds for which every robot must have rested before the fleet counts as converged."""
 _MOST_GONE = 32
 """How many silent robots that the scenario does not list are remembered."""
 _RESYNC = 5.0

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from sensorcov_ros.fleet.frame import Frame
 from sensorcov_ros.fleet.messages import GONE, SETTLED
-from sensorcov_ros.fleet.observer import CALM
+from sensorcov_ros.fleet.roll import CALM
 from sensorcov_ros.sim.world import World
 
 

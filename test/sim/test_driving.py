@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from support.fleets import LAYOUTS, crowd, layout, members, record, scenario_of, square, trial
 
-from sensorcov_ros.fleet.messages import Goal
+from sensorcov_ros.fleet.messages import STOP, Goal, Twist
+from sensorcov_ros.sim.body import Body
 from sensorcov_ros.sim.world import World
 
 UNSEEDED = {'method': 'none'}
@@ -52,6 +53,23 @@ def test_unicycles_come_to_rest_under_noise_on_a_base_with_coarse_commands():
     assert run.converged
     assert run.off_centroid.max() < 0.04
     assert np.ptp(record(world, 60).poses, axis=0).max() == 0
+
+
+def test_bases_that_answer_late_and_accelerate_slowly_still_keep_apart():
+    world = crowd(1, 8, 'corner')
+    for agent in world.agents.values():
+
+        def command(twist, body=agent.body, queue=[STOP]):  # noqa: B006
+            queue.append(twist)
+            change = np.clip(
+                np.subtract(queue.pop(0), body.twist), *np.outer((-1, 1), (0.1, 0.1, 0.4))
+            )
+            Body.command(body, Twist(*(body.twist + change).tolist()))
+
+        agent.body.command = command
+    run = trial(world)
+    assert run.converged
+    assert run.least_gap > 0
 
 
 def sent(region, starts, goals):
