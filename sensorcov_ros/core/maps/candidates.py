@@ -7,14 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensorcov_ros.core.arrays import Floats, Ints
+from sensorcov_ros.core.arrays import Bounds, Floats, Ints
+from sensorcov_ros.core.density import Density
 from sensorcov_ros.core.field import Candidates
 from sensorcov_ros.core.maps.geodesic import Geodesics, Spots
 from sensorcov_ros.core.maps.indexing import components, least_of_each, ragged
-from sensorcov_ros.core.maps.pieces import Pieces
-from sensorcov_ros.core.maps.quadrature import Masses
+from sensorcov_ros.core.maps.pieces import SPLIT, Pieces
+from sensorcov_ros.core.maps.quadrature import Masses, weigh_pixels
+from sensorcov_ros.errors import InputError
 
 _LIGHTEST = 1e-12
+_MOST = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +37,9 @@ class MapCandidates(Candidates):
         return (distance * space.frame.pixel) ** 2
 
 
-def _connected_parts(pieces: Pieces, piece: Ints, square: Ints) -> Ints:
-    """Number the parts of Q that each square of the grid holds, given patches of both kinds."""
-    keys, unit = np.unique(square * pieces.count + piece, return_inverse=True)
+def _connected_parts(pieces: Pieces, keys: Ints) -> Ints:
+    """Label the connected parts of each square, given keys square × pieces.count + piece."""
+    keys, unit = np.unique(keys, return_inverse=True)
     first, second = pieces.contacts
     order = np.argsort(first, kind='stable')
     starts = np.searchsorted(first[order], np.arange(pieces.count + 1))
@@ -49,21 +52,39 @@ def _connected_parts(pieces: Pieces, piece: Ints, square: Ints) -> Ints:
 
 
 def cut_candidates(
-    geodesics: Geodesics, patches: Masses, corner: tuple[float, float], epsilon: float
+    geodesics: Geodesics, density: Density, grains: Masses, bounds: Bounds, epsilon: float
 ) -> MapCandidates:
-    """Gather patches by a grid from `corner`. A square that a wall divides gives one a side."""
+    """Gather Q by a grid. A square that a wall divides gives a candidate on each side."""
     space, pieces = geodesics.space, geodesics.pieces
-    side = max(epsilon, space.frame.pixel / 2)
-    x, y = np.maximum((space.frame.points(patches.places) - corner) // side, 0).astype(np.intp).T
-    part = _connected_parts(pieces, patches.piece.astype(np.intp), y * (x.max() + 1) + x)
+    least = math.sqrt(space.area / _MOST)
+    if not least <= epsilon < math.inf:
+        raise InputError(
+            f'a grid of side {epsilon:g} m would cut the region into more than {_MOST:,} cells; '
+            f'give seeding.epsilon a length of at least {1.05 * least:.2g} m'
+        )
+    columns = int((bounds[2] - bounds[0]) / epsilon) + 2
+
+    def keys_of(patches: Masses) -> Ints:
+        squares = (space.frame.points(patches.places) - bounds[:2]) / epsilon
+        x, y = np.maximum(squares, 0).astype(np.intp).T
+        return (y * columns + x) * pieces.count + patches.piece
+
+    def gathered(strip: Masses) -> Masses:
+        return strip.merged(np.unique(keys_of(strip), return_inverse=True)[1])
+
+    patches = grains
+    if epsilon < 2 * space.frame.pixel * pieces.side / SPLIT:
+        fine = Masses.joined([gathered(strip) for strip in weigh_pixels(pieces, density)])
+        patches = fine if fine.weight.any() else grains
+    part = _connected_parts(pieces, keys_of(patches))
     merged = patches.merged(part)
+    kept = merged.weight > _LIGHTEST * merged.weight.sum()
+    weights, centres = merged.weight[kept] / merged.weight.sum(), merged.places[kept]
     # A centre of mass that falls in a wall, or beyond one, gives way to the nearest patch.
     nearest = least_of_each(part, np.abs(patches.places - merged.places[part]))
-    kept = merged.weight > _LIGHTEST
-    centres, places = merged.places[kept], space.footing(patches.places[nearest[kept]])
+    places = space.footing(patches.places[nearest[kept]])
     sound = space.clear(places, centres)
     places[sound] = centres[sound]
-    weights = merged.weight[kept]
     inertia = weights @ (merged.spread[kept] + np.abs(places - centres) ** 2)
     return MapCandidates(
         space.frame.points(places),

@@ -17,35 +17,39 @@ from sensorcov_ros.core.maps.cell import Cell
 from sensorcov_ros.core.maps.geodesic import Geodesics
 from sensorcov_ros.core.maps.mesh import Mesh
 
-_MOST_MEASURED = 40  # Vertices. Past that, the step ends at the best one so far.
+_EFFORT = 3000  # Patches times vertices measured, after which a long step may end early.
+_LONG = 2.5  # Blocks. Near its end a descent is never cut short, so it always ends at one place.
 _NEGLIGIBLE = 1.0  # A g of this many pixels² cannot move the minimum by more than a pixel.
 
 
 class _Cost:
     """f for one cell."""
 
-    def __init__(self, geodesics: Geodesics, mesh: Mesh, cell: Cell, weight: Floats) -> None:
-        self._geodesics, self._mesh = geodesics, mesh
+    def __init__(
+        self, geodesics: Geodesics, mesh: Mesh, site: complex, cell: Cell, weight: Floats
+    ) -> None:
+        self._geodesics, self._mesh, self._site = geodesics, mesh, site
         weight = weight / weight.sum()
         heavy = np.flatnonzero(weight > 1e-12)
         self._spots, self._weight = cell.spots[heavy], weight[heavy]
-        self._limit = cell.radius + 3 * geodesics.pieces.side
+        self._limit = cell.radius + geodesics.pieces.side
         self.centre = complex((self._weight * self._spots.places).sum())
         self.known: dict[int, float] = {}
 
     def added(self, pixel: int) -> float:
         """Give g at a pixel's centre."""
-        limit = 0.0 if self._geodesics.has(pixel) else self._limit
+        place = self._geodesics.space.centre(pixel)
+        enough = self._limit + abs(place - self._site)
+        limit = 0.0 if self._geodesics.has(pixel) else enough
         while True:
             detours = self._geodesics.detours(pixel, limit)
             extra = detours.extra[self._spots.piece].max()
             if extra < math.inf:
                 break
-            limit = max(self._limit, 1.3 * detours.limit)
+            limit = max(enough, 1.3 * detours.limit)
         if extra == 0:
             return 0.0
-        detour = detours.at(self._spots)
-        straight = np.abs(self._spots.places - self._geodesics.space.centre(pixel))
+        detour, straight = detours.at(self._spots), np.abs(self._spots.places - place)
         return float(self._weight @ (detour * (2 * straight + detour)))
 
     def vertex(self, index: int) -> tuple[complex, float]:
@@ -93,7 +97,7 @@ class CentroidFinder:
 
     def find(self, site: complex, cell: Cell, weight: Floats) -> complex:
         """Give the centroid of a cell whose patches have the given weights."""
-        space, cost = self._space, _Cost(self._geodesics, self._mesh, cell, weight)
+        space, cost = self._space, _Cost(self._geodesics, self._mesh, site, cell, weight)
         pixel = space.pixel_for(site)
         added = cost.added(pixel)
         if (
@@ -102,15 +106,15 @@ class CentroidFinder:
             and cost.added(space.pixel_for(cost.centre)) < _NEGLIGIBLE
         ):
             return cost.centre
-        vertex = self._walk(cost, self._geodesics.pieces.image.item(pixel))
-        least, target = self._least_around(cost, vertex)
+        at_site = cost.total(site, added)
+        least, target = self._walk(cost, site, at_site, _EFFORT / len(weight))
         if space.room_at(target) < 0:
             target = complex(space.footing(np.array([target]))[0])
         if space.room_at(site) < 0 and not space.contains(np.array([site]))[0]:
             return target
         # The site may stand on a better spot than the mesh has. Along the step f is then taken
         # as a parabola through its two ends. g is known at the site only to within a pixel.
-        gain = cost.total(site, added) + 2 * abs(target - cost.centre) + _NEGLIGIBLE - least
+        gain = at_site + 2 * abs(target - cost.centre) + _NEGLIGIBLE - least
         squared = abs(target - site) ** 2
         if gain >= squared:
             return target
@@ -118,18 +122,29 @@ class CentroidFinder:
             return target if gain > 0 else site
         return site + max(0.5 + gain / (2 * squared + 1e-12), 0.0) * (target - site)
 
-    def _walk(self, cost: _Cost, vertex: int) -> int:
-        """Go from vertex to vertex while f falls, with leaps where the way is open."""
-        vertex = self._leap(cost, vertex, cost.centre)
-        while len(cost.known) < _MOST_MEASURED:
-            ring = (index for index, _ in self._mesh.ring(vertex))
-            best = min([vertex, *ring], key=cost.of_vertex)
-            if best == vertex:
-                break
-            planes = [pair for pair in self._mesh.fan(vertex) if best in pair]
-            aims = [cost.least_over(vertex, *pair)[1] for pair in planes]
-            vertex = self._leap(cost, best, sum(aims) / len(aims)) if aims else best
-        return vertex
+    def _walk(
+        self, cost: _Cost, site: complex, at_site: float, most: float
+    ) -> tuple[float, complex]:
+        """Go from vertex to vertex while f falls; give the last f and its place."""
+        mesh, pieces = self._mesh, self._geodesics.pieces
+        vertex, aim = pieces.image.item(self._space.pixel_for(site)), cost.centre
+        while True:
+            vertex = self._leap(cost, vertex, aim)
+            place, value = mesh.places.item(vertex), cost.of_vertex(vertex)
+            far = abs(place - site) > _LONG * pieces.side
+            if far and len(cost.known) > most and value < at_site:
+                return value, place
+            ring = sorted(
+                (abs(mesh.places.item(near) - aim), near) for near, _ in mesh.ring(vertex)
+            )
+            better = next((near for _, near in ring if cost.of_vertex(near) < value), None)
+            if better is None:
+                return self._least_around(cost, vertex)
+            planes = [pair for pair in mesh.fan(vertex) if better in pair]
+            if planes:
+                pair = max(planes, key=lambda pair: len(cost.known.keys() & pair))
+                aim = cost.least_over(vertex, *pair)[1]
+            vertex = better
 
     def _leap(self, cost: _Cost, vertex: int, aim: complex) -> int:
         """Go straight towards a guess at the minimum, if f falls about as the guess implies."""

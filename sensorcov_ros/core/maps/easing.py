@@ -15,6 +15,7 @@ _WANTED = 0.3  # Metres of room to keep, beyond the robot's radius, where there 
 _WANTED_SHARE = 0.04  # Of √area, in a small region.
 _KEEP = 0.7  # The share of its room that a stretch must keep when it is straightened.
 _TIGHT = 0.2  # A gap with less than this share of the wanted room is worth a short detour.
+_MOST_PLUGS = 4  # With more such gaps than this, the whole map is tight.
 _ASIDE = np.array([0, 0.06, 0.12, 0.2, 0.3, 0.4, 0.55, 0.7, 0.85, 1.0, 1.2])
 
 
@@ -37,8 +38,10 @@ class Router:
         if path is None:
             return None
         eased, tight = self._ease(path, discs)
-        if tight.any():
-            plugs = eased[tight]
+        entries = np.flatnonzero(np.diff(tight))
+        if 0 < len(entries) <= 2 * _MOST_PLUGS:
+            # Plug the middle of each tight stretch, and look for a way that is nearly as short.
+            plugs = eased[(entries[::2] + entries[1::2] + 1) // 2]
             radii = np.full(len(plugs), 2 * _TIGHT * self._wanted + 1)
             plugged = Discs(np.append(discs.centres, plugs), np.append(discs.radii, radii))
             limit = 1.15 * length_of(path) + 8 * self._wanted

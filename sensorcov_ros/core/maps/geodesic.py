@@ -19,7 +19,7 @@ ZIGZAG = 1.015
 
 _KEPT_BYTES = 24 << 20
 _FEWEST_KEPT = 400
-_TARGETS = 4096  # That are linked to the roadmap at once.
+_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,6 @@ class Geodesics:
         self.roadmap, self.space, self.pieces = roadmap, roadmap.space, roadmap.pieces
         self._kept: OrderedDict[int, Detours] = OrderedDict()
         self._capacity = max(_KEPT_BYTES // (12 * self.pieces.count), _FEWEST_KEPT)
-        self._lock = threading.Lock()
 
     def spots(self, places: Places, piece: Ints) -> Spots:
         """Describe places that lie in the given pieces."""
@@ -69,7 +68,7 @@ class Geodesics:
 
     def detours(self, pixel: int, limit: float) -> Detours:
         """Give the detours from a pixel's centre, to at least the pieces within `limit`."""
-        with self._lock:
+        with _LOCK:
             found = self._kept.get(pixel)
             if found is None or found.limit < limit:
                 found = self._kept[pixel] = self._search(pixel, 1.1 * limit)
@@ -78,19 +77,12 @@ class Geodesics:
             self._kept.move_to_end(pixel)
         return found
 
-    def _paths(self, footing: complex, limit: float) -> tuple[Floats, Ints]:
-        """Search from a footing. In a nook that sees no node, it starts from its piece's."""
-        nodes = self.roadmap.visible_from(footing)
-        if not len(nodes):
-            nodes = self.pieces.of(np.array([footing]))
-        return self.roadmap.search(footing, nodes, limit * ZIGZAG)
-
     def _search(self, pixel: int, limit: float) -> Detours:
         source, count = self.space.centre(pixel), self.pieces.count
-        length, before = self._paths(source, limit)
+        length, before = self.roadmap.search(source, self.roadmap.entries(source), ZIGZAG * limit)
         reached = np.flatnonzero(length[:count] < math.inf)
         line = self.pieces.places[reached] - source
-        longer = length[reached] / ZIGZAG - np.abs(line)
+        longer = length[reached] - ZIGZAG * np.abs(line)
         extra = np.full(count, np.inf, dtype=np.float32)
         extra[reached] = np.maximum(longer, 0)
         bent = longer > 1e-6
@@ -101,24 +93,3 @@ class Geodesics:
         fade = np.minimum(longer[bent] * (4 / self.pieces.side), 1)
         slope[hidden] = (heading - unit(line[bent])) * fade
         return Detours(extra, slope, math.inf if len(reached) == count else limit)
-
-    def distances(self, sources: Places, targets: Places) -> Floats:
-        """Give (m, n) distances, with both ends joined to the roadmap where they really are."""
-        result = np.abs(sources[:, None] - targets)
-        if not result.size:
-            return result
-        starts, ends = self.space.footing(sources), self.space.footing(targets)
-        batches = [slice(first, first + _TARGETS) for first in range(0, len(ends), _TARGETS)]
-        links = [self.roadmap.links(ends[batch]) for batch in batches]
-        index = np.concatenate([b.start + i for b, (i, _, _) in zip(batches, links, strict=True)])
-        node = np.concatenate([nodes for _, nodes, _ in links])
-        last = np.abs(ends[index] - self.roadmap.places[node])
-        firsts = np.flatnonzero(np.diff(index, prepend=-1))
-        for straight, start in zip(result, starts.tolist(), strict=True):
-            length = np.minimum.reduceat(self._paths(start, math.inf)[0][node] + last, firsts)
-            direct = np.abs(ends - start)
-            extra = np.maximum(length / ZIGZAG - direct, 0)
-            near = np.flatnonzero((extra > 0) & (direct < 3 * self.roadmap.reach))
-            extra[near[self.space.clear(np.full(len(near), start), ends[near])]] = 0
-            straight += extra
-        return result

@@ -46,7 +46,7 @@ def group_sums(groups: Ints, values: Places, count: int) -> Places:
 
 
 def components(first: Ints, second: Ints, count: int) -> Ints:
-    """Number the connected components of a graph with `count` nodes and the given edges."""
+    """Label the connected components of a graph with `count` nodes and the given edges."""
     edges = coo_matrix((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
     return connected_components(edges, directed=False)[1].astype(np.intp)
 

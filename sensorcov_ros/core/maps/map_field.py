@@ -20,9 +20,9 @@ from sensorcov_ros.core.maps.drawing import draw_cells
 from sensorcov_ros.core.maps.easing import Router
 from sensorcov_ros.core.maps.geodesic import Geodesics
 from sensorcov_ros.core.maps.indexing import Places
-from sensorcov_ros.core.maps.pieces import SPLIT
+from sensorcov_ros.core.maps.lengths import path_lengths
 from sensorcov_ros.core.maps.polygon_space import PolygonSpace
-from sensorcov_ros.core.maps.quadrature import coarsen, weigh_grains, weigh_pixels
+from sensorcov_ros.core.maps.quadrature import coarsen, weigh_grains
 from sensorcov_ros.core.maps.reachable import reachable_space
 from sensorcov_ros.core.maps.roadmap import Roadmap
 from sensorcov_ros.core.maps.route import Discs
@@ -139,17 +139,12 @@ class MapField(Field):
 
     def candidates(self, epsilon: float) -> Candidates:
         """Cut Q by a grid of side `epsilon`. A square that a wall divides gives one a side."""
-        if not 0 < epsilon < math.inf:
-            raise InputError(f'epsilon must be a length above 0, not {epsilon}')
-        pieces = self._geodesics.pieces
-        fine = epsilon < 2 * self._frame.pixel * pieces.side / SPLIT
-        patches = weigh_pixels(pieces, self.density) if fine else self._grains
-        return cut_candidates(self._geodesics, patches, self.bounds[:2], epsilon)
+        return cut_candidates(self._geodesics, self.density, self._grains, self.bounds, epsilon)
 
     def distances(self, sources: Floats, targets: Floats) -> Floats:
         """Give the (m, n) lengths of the shortest paths from (m, 2) to (n, 2) points."""
         places = self._frame.places(sources), self._frame.places(targets)
-        return self._geodesics.distances(*places) * self._frame.pixel
+        return path_lengths(self._geodesics.roadmap, *places) * self._frame.pixel
 
     def sample_uniform(self, count: int, rng: np.random.Generator) -> Floats:
         """Draw (count, 2) points uniformly from Q."""
@@ -201,9 +196,25 @@ class MapField(Field):
         path = self._router.route(first, last, closed)
         if path is None:
             return None
-        corners = np.vstack([given[0], ends[0], self._frame.points(path), ends[1]])
-        apart = np.hypot(*np.diff(corners, axis=0).T) > 1e-3 * self._frame.pixel
-        return np.vstack([corners[1:][apart][:-1], ends[1]])
+        corners = self._frame.points(path)
+        if self._space.well_inside(self._frame.place(ends[1])):
+            corners[-1] = ends[1]
+        # A polygon reaches a little beyond its pixels, so its ends may need a leg of their own.
+        for end, at in ((ends[1], len(corners)), (ends[0], 0), (given[0], 0)):
+            if math.dist(end, corners[min(at, len(corners) - 1)]) > 1e-3 * self._frame.pixel:
+                corners = np.insert(corners, at, end, axis=0)
+        return self._without_jogs(corners)[1:]
+
+    def _without_jogs(self, corners: Floats) -> Floats:
+        """Drop a corner within two pixels of either end, if the way is open without it."""
+        for _ in range(2):
+            corners = corners[::-1]
+            if len(corners) > 2 and math.dist(*corners[:2]) < 2 * self._frame.pixel:
+                leg = corners[2] - corners[0]
+                length = math.hypot(*leg)
+                if not length or self.free_run(corners[0], leg[None] / length, length) >= length:
+                    corners = np.delete(corners, 1, axis=0)
+        return corners
 
     def shapes(self, positions: Floats) -> list[Shape]:
         """Give the cell of each of (k, 2) positions, to draw."""

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sensorcov_ros.core.arrays import Bools, Ints
-from sensorcov_ros.core.maps.indexing import Places, cross, least_of_each, ragged
+from sensorcov_ros.core.maps.indexing import Places, cross, ragged, unit
+
+_PATIENCE = 12  # Rounds of splitting after which long stretches are halved too, to bound the time.
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,16 @@ def trace(image: NDArray[np.generic]) -> Loops:
     return Loops((x + 1j * y)[order], np.array(loop, dtype=np.intp), label[order])
 
 
+def _tips(loops: Loops) -> Bools:
+    """Tell which corners are at the end of a thin wall or a thin slot."""
+    after = loops.following()
+    arriving, leaving = loops.legs()
+    onward = leaving[after]
+    tips = ((onward * arriving.conj()).real < 0) & (np.minimum(abs(arriving), abs(onward)) >= 3)
+    tips[after[tips]] = True
+    return tips
+
+
 def essential(loops: Loops, inward: float, outward: float) -> Bools:
     """Choose corners by Douglas and Peucker's rule, on all the outlines at once.
 
@@ -91,26 +103,28 @@ def essential(loops: Loops, inward: float, outward: float) -> Bools:
     more than `outward` to its right. At least three corners of an outline stay.
     """
     places = loops.places
-    kept = np.diff(loops.loop, prepend=-1) != 0
+    kept = (np.diff(loops.loop, prepend=-1) != 0) | _tips(loops)
     pending = np.flatnonzero(~kept)
     depth = 0
     while len(pending):
         chosen = np.flatnonzero(kept)
-        side = np.cumsum(kept)[pending] - 1
+        side = np.searchsorted(chosen, pending) - 1
         start = places[chosen[side]]
         chord = places[chosen[loops.only(kept).following()[side]]] - start
-        offset = places[pending] - start
-        length = np.abs(chord)
-        direction = np.where(length > 0, chord / np.maximum(length, 1e-9), 1)
-        local = offset * direction.conj()
-        gap = np.abs(local - np.clip(local.real, 0, length))
-        astray = (local.imag > inward + 1e-9) | (gap > outward + 1e-9) | (depth < 2)
-        worst = least_of_each(side, -gap * astray)
-        worst = worst[astray[worst]]
-        kept[pending[worst]] = True
-        split = np.zeros(len(chosen), dtype=bool)
-        split[side[worst]] = True
-        pending = pending[split[side] & ~kept[pending]]
+        local = (places[pending] - start) * np.where(chord == 0, 1, unit(chord).conj())
+        gap = np.abs(local - np.clip(local.real, 0, np.abs(chord)))
+        astray = (local.imag > inward + 1e-9) | (gap > outward + 1e-9)
+        if depth < 2:
+            astray |= np.bincount(loops.loop[chosen])[loops.loop[pending]] < 3
+        gap *= astray
+        firsts = np.flatnonzero(np.diff(side, prepend=-1))
+        counts = np.diff(firsts, append=len(side))
+        worst = np.maximum.reduceat(gap, firsts)
+        hits = np.flatnonzero(gap == worst.repeat(counts))
+        kept[pending[hits[np.searchsorted(hits, firsts)][worst > 0]]] = True
+        if depth >= _PATIENCE:
+            kept[pending[(firsts + counts // 2)[(worst > 0) & (counts > 16)]]] = True
+        pending = pending[(worst > 0).repeat(counts) & ~kept[pending]]
         depth += 1
     return kept
 

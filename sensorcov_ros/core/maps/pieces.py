@@ -15,20 +15,20 @@ from sensorcov_ros.core.maps.space import Space
 SPLIT = 3
 """Grains along one side of a block."""
 
-_BLOCKS = 2500  # Over Q, unless that would make a block larger than the next figure.
-_WIDEST_GRAIN = 8
+_BLOCKS = 1400  # Over Q, unless that would make a block larger than the next figure.
+_WIDEST_GRAIN = 10
 _CORNERS_A_BLOCK = 3
 _PIXELS = 1 << 20  # That are summed at once.
 
 
 def block_side(space: Space, corners: int) -> int:
     """Choose a block's side in pixels: smaller where there are many corners to pass."""
-    blocks = max(_BLOCKS, min(corners / _CORNERS_A_BLOCK, 4 * _BLOCKS))
+    blocks = max(_BLOCKS, min(corners / _CORNERS_A_BLOCK, 8 * _BLOCKS))
     return SPLIT * min(max(round(math.sqrt(space.count / blocks) / SPLIT), 1), _WIDEST_GRAIN)
 
 
 def _label_within_blocks(space: Space, side: int) -> tuple[NDArray[np.int32], int]:
-    """Number, from 1, the sets of pixels that are connected inside one block."""
+    """Label, from 1, the sets of pixels that are connected inside one block."""
     rows, columns = np.arange(space.height), np.arange(space.width)
     rows, columns = rows + (rows + side - 1) // side, columns + (columns + side - 1) // side
     tall = np.zeros((rows[-1] + 1, space.width), dtype=bool)
@@ -58,11 +58,16 @@ class Pieces:
         """Give the piece under each place, or −1."""
         return self.image.ravel()[self.space.pixels(places)].astype(np.intp)
 
-    def slots(self, rows: slice, columns: slice) -> NDArray[np.int32]:
-        """Give a window of an image with a number for each grain, negative outside Q."""
-        within = np.arange(-1, max(self.image.shape), dtype=np.int32)
-        within = within // (self.side // SPLIT) % SPLIT
-        return self.image[rows, columns] * SPLIT**2 + SPLIT * within[rows, None] + within[columns]
+    def _slots(self, rows: Ints, columns: Ints) -> Ints:
+        """Give each pixel's piece and grain of the block as one number, negative outside Q."""
+        up, right = ((axis - 1) // (self.side // SPLIT) % SPLIT for axis in (rows, columns))
+        return (
+            self.image.ravel()[rows * self.space.width + columns] * SPLIT**2 + SPLIT * up + right
+        )
+
+    def grains(self, rows: Ints, columns: Ints) -> Ints:
+        """Give the grain of each pixel of Q, with broadcasting."""
+        return self._slot_grain[self._slots(rows, columns)]
 
     def _sum_grains(self) -> None:
         """Sum each grain's size and moments, run by run along the rows."""
@@ -70,7 +75,9 @@ class Pieces:
         sums = np.zeros((4, self.count * SPLIT**2))
         step = max(_PIXELS // width, 1)
         for low in range(0, height, step):
-            slots = self.slots(slice(low, min(low + step, height)), slice(0, width)).ravel()
+            slots = self._slots(
+                np.arange(height)[low : low + step, None], np.arange(width)
+            ).ravel()
             starts = np.flatnonzero(np.append(True, slots[1:] != slots[:-1]))
             length = np.diff(starts, append=len(slots))
             inside = slots[starts] >= 0
@@ -81,7 +88,7 @@ class Pieces:
             for total, values in zip(sums, (1, x, y, second), strict=True):
                 total += np.bincount(slots[starts], length * values, len(total))
         used = np.flatnonzero(sums[0])
-        self.slot_grain = np.cumsum(sums[0] > 0) - 1
+        self._slot_grain = np.cumsum(sums[0] > 0) - 1
         self.grain_size, x, y, second = sums[:, used]
         self.grain_piece = used // SPLIT**2
         self.grain_places = (x + 1j * y) / self.grain_size

@@ -53,8 +53,8 @@ def _edge_of(rings: list[Places]) -> Places:
     return sides[np.unique(pairs(sides.mean(axis=1) / size).round(9), True, axis=0)[1]]
 
 
-def _whole_pixels(sides: Places, shape: tuple[int, int]) -> Bools:
-    """Give the pixels that lie wholly inside the sides."""
+def _rasterise(sides: Places, shape: tuple[int, int]) -> tuple[Bools, Bools]:
+    """Give the pixels whose centres lie inside the sides, and those that lie wholly inside."""
     starts, along = sides[:, 0], sides[:, 1] - sides[:, 0]
     low, high = np.sort(np.ceil(sides.imag - 0.5 + 1e-6).astype(np.intp), axis=1).T
     side, row = ragged(high - low)
@@ -63,6 +63,7 @@ def _whole_pixels(sides: Places, shape: tuple[int, int]) -> Bools:
     flips = np.zeros(shape, dtype=np.uint8)
     np.add.at(flips, (row, np.ceil(x - 0.5).astype(np.intp)), 1)
     inside = flips.cumsum(axis=1, dtype=np.uint8) % 2 == 1
+    whole = inside.copy()
     for start, step in zip(starts.tolist(), along.tolist(), strict=True):
         cuts = [np.array([0.0, 1.0])]
         for first, change in ((start.real, step.real), (start.imag, step.imag)):
@@ -72,8 +73,8 @@ def _whole_pixels(sides: Places, shape: tuple[int, int]) -> Bools:
         shares = np.sort(np.concatenate(cuts))
         middles = pairs(start + step * (shares[:-1] + shares[1:]) / 2)
         crossed = middles[(np.abs(middles - middles.round()) > 1e-6).all(axis=1)].astype(np.intp)
-        inside[crossed[:, 1], crossed[:, 0]] = False
-    return inside
+        whole[crossed[:, 1], crossed[:, 0]] = False
+    return inside, whole
 
 
 def _round_pixels(wanted: float, finest: float) -> list[float]:
@@ -101,7 +102,8 @@ class PolygonSpace(Space):
             frame = Frame(world.origin, pixel).shifted(-2 - 2j)
             self._sides = sides / pixel + (2 + 2j)
             shape = int(size[1] / pixel) + 5, int(size[0] / pixel) + 5
-            parts, count = ndimage.label(_whole_pixels(self._sides, shape))
+            inside, whole = _rasterise(self._sides, shape)
+            parts, count = ndimage.label(whole)
             sizes = np.bincount(parts.ravel(), minlength=3)
             sizes[0] = 0
             second, largest = np.argsort(sizes)[-2:]
@@ -120,6 +122,7 @@ class PolygonSpace(Space):
         mask = parts == largest
         super().__init__(mask, over_corners(np.minimum, corner_clearance(mask, FAR)), frame)
         self.area = area
+        self.fringe = self.centres(np.flatnonzero(inside & ~mask))
         self._starts, self._ends = np.ascontiguousarray(self._sides.T)
         self._along = self._ends - self._starts
         self._inward = 1j * self._along / np.abs(self._along)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,6 +29,13 @@ class Masses:
     spread: Floats
     """The mean squared distance of a patch's mass from its centre."""
     piece: Ints
+
+    @classmethod
+    def joined(cls, parts: list[Masses]) -> Masses:
+        """Put several lists of patches end to end."""
+        return cls(
+            *map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True))
+        )
 
     def merged(self, group: Ints) -> Masses:
         """Join the patches of each group, numbered from 0. The piece is that of one member."""
@@ -71,10 +78,9 @@ def _strips(pieces: Pieces, term: Gaussian | None = None) -> Iterator[tuple[slic
 def _pixels_in(pieces: Pieces, window: tuple[slice, slice]) -> tuple[Places, Ints]:
     """Give the centres of Q's pixels in a window, and their grains."""
     rows, columns = window
-    slots = pieces.slots(rows, columns)
-    inside = slots >= 0
-    x, y = np.arange(columns.start, columns.stop) + 0.5, np.arange(rows.start, rows.stop) + 0.5
-    return (x + 1j * y[:, None])[inside], pieces.slot_grain[slots[inside]]
+    x, y = np.arange(columns.start, columns.stop), np.arange(rows.start, rows.stop)[:, None]
+    inside = pieces.space.mask[window]
+    return ((x + 0.5) + 1j * (y + 0.5))[inside], pieces.grains(y, x)[inside]
 
 
 def weigh_grains(pieces: Pieces, density: Density) -> tuple[Masses, float]:
@@ -93,13 +99,18 @@ def weigh_grains(pieces: Pieces, density: Density) -> tuple[Masses, float]:
     terms = [*sharp, *([] if density.raster is None else [(density.raster, _strips(pieces))])]
     weight = smooth(space.frame.points(pieces.grain_places)) * pieces.grain_size
     moment, second = np.zeros(count, dtype=complex), weight * pieces.grain_spread
+
+    def add(term: Callable[[Floats], Floats], places: Places, grain: Ints) -> None:
+        values, offset = term(space.frame.points(places)), places - pieces.grain_places[grain]
+        weight[:] += np.bincount(grain, values, count)
+        moment[:] += group_sums(grain, values * offset, count)
+        second[:] += np.bincount(grain, values * (offset.real**2 + offset.imag**2 + 1 / 6), count)
+
     for term, windows in terms:
         for window in windows:
-            places, grain = _pixels_in(pieces, window)
-            values, offset = term(space.frame.points(places)), places - pieces.grain_places[grain]
-            weight += np.bincount(grain, values, count)
-            moment += group_sums(grain, values * offset, count)
-            second += np.bincount(grain, values * (offset.real**2 + offset.imag**2 + 1 / 6), count)
+            add(term, *_pixels_in(pieces, window))
+    beside = space.pixels(space.onto_pixels(space.fringe))
+    add(density, space.fringe, pieces.grains(*np.divmod(beside, space.width)))
     total = float(weight.sum())
     if not 1e-250 < total < math.inf:
         raise InputError(
@@ -110,17 +121,18 @@ def weigh_grains(pieces: Pieces, density: Density) -> tuple[Masses, float]:
     shift = moment / divisor
     spread = np.where(solid, second / divisor - np.abs(shift) ** 2, pieces.grain_spread)
     grains = Masses(weight / total, pieces.grain_places + shift, spread, pieces.grain_piece)
-    return grains, total / space.count * space.area
+    return grains, total / (space.count + len(space.fringe)) * space.area
 
 
-def weigh_pixels(pieces: Pieces, density: Density) -> Masses:
-    """Give every pixel of Q as a patch, with weights that sum to 1."""
-    density = _resolved(density, pieces.space.frame.pixel)
-    pixels = np.flatnonzero(pieces.space.mask)
-    places = pieces.space.centres(pixels)
-    weight = density(pieces.space.frame.points(places))
-    spread = np.broadcast_to(1 / 6, weight.shape)
-    return Masses(weight / weight.sum(), places, spread, pieces.image.ravel()[pixels])
+def weigh_pixels(pieces: Pieces, density: Density) -> Iterator[Masses]:
+    """Give every pixel of Q as a patch, a strip at a time, with the density as its weight."""
+    frame = pieces.space.frame
+    density = _resolved(density, frame.pixel)
+    for window in _strips(pieces):
+        places, grain = _pixels_in(pieces, window)
+        if len(places):
+            spread = np.full(len(places), 1 / 6)
+            yield Masses(density(frame.points(places)), places, spread, pieces.grain_piece[grain])
 
 
 def coarsen(grains: Masses) -> Masses:

@@ -13,7 +13,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from sensorcov_ros.core.arrays import Bools, Floats, Ints
+from sensorcov_ros.core.arrays import Floats, Ints
 from sensorcov_ros.core.maps.indexing import Places, components, pairs, ragged, unit
 from sensorcov_ros.core.maps.outline import essential
 from sensorcov_ros.core.maps.pieces import Pieces, block_side
@@ -25,6 +25,7 @@ _SLACK = 0.2  # The sine of the angle by which an edge may miss being tangent at
 _MOST_CORNERS = 12  # In one piece, and on average in all but the busiest pieces of a noisy map.
 _CORNER_BUDGET = 8000
 _MOST_LINKS = 160
+_LOCK = threading.Lock()  # A search writes its start into the matrix.
 
 
 def _corners(space: Space) -> tuple[Places, Places, Places, Places]:
@@ -73,7 +74,6 @@ class Roadmap:
         self.jutting = jutting
         self._tree = cKDTree(pairs(self.places))
         self._matrix = self._with_spare_row()
-        self._lock = threading.Lock()
 
     def _lines_of_sight(self, places: Places, hulls: Places) -> Ints:
         """Join the nodes that are near and see each other, where a shortest path might."""
@@ -139,18 +139,12 @@ class Roadmap:
         shape = count + 1, count + 1
         return csr_matrix((data, ends.astype(np.int32), starts.astype(np.int32)), shape=shape)
 
-    def links(self, places: Places) -> tuple[Ints, Ints, Bools]:
-        """Pair footings with the nodes near them, by footing; tell which pairs see each other.
-
-        A pair is listed if it does, or if the node is that of the footing's own piece.
-        """
+    def links(self, places: Places) -> tuple[Ints, Ints]:
+        """Pair footings, by index, with the nodes within reach that they see."""
         tree = cKDTree(pairs(places))
         near = tree.sparse_distance_matrix(self._tree, self.reach, output_type='ndarray')
-        order = np.argsort(near['i'], kind='stable')
-        index, node = near['i'][order], near['j'][order]
-        seen = self.space.clear(places[index], self.places[node])
-        listed = seen | (node == self.pieces.of(places)[index])
-        return index[listed], node[listed], seen[listed]
+        near = near[self.space.clear(places[near['i']], self.places[near['j']])]
+        return near['i'].astype(np.intp), near['j'].astype(np.intp)
 
     def visible_from(self, place: complex) -> Ints:
         """Give the nodes within reach that a footing sees."""
@@ -159,6 +153,11 @@ class Roadmap:
         if self.space.room_at(place) - 1.5 > self.reach:
             return nodes
         return nodes[self.space.clear(np.full(len(nodes), place), self.places[nodes])]
+
+    def entries(self, place: complex) -> Ints:
+        """Give the nodes that a footing sees; in a nook that sees none, that of its piece."""
+        nodes = self.visible_from(place)
+        return nodes if len(nodes) else self.pieces.of(np.array([place]))
 
     def search(self, place: complex, nodes: Ints, limit: float) -> tuple[Floats, Ints]:
         """Give the length of the shortest path to each node, and the node before it on the path.
@@ -171,7 +170,7 @@ class Roadmap:
             nearest = np.lexsort((length, nodes >= self.pieces.count))[:_MOST_LINKS]
             nodes, length = nodes[nearest], length[nearest]
         matrix, source = self._matrix, len(self.places)
-        with self._lock:
+        with _LOCK:
             matrix.indices[-_MOST_LINKS:] = source
             matrix.indices[-_MOST_LINKS:][: len(nodes)] = nodes
             matrix.data[-_MOST_LINKS:][: len(nodes)] = length

@@ -68,8 +68,8 @@ def _on_roadmap(roadmap: Roadmap, start: complex, end: complex) -> Places | None
     first, last = roadmap.visible_from(start), roadmap.visible_from(end)
     if not (len(first) and len(last)):
         return None
-    near = 1.3 * abs(end - start) + 2 * roadmap.reach
-    for limit in (near, 3 * near, math.inf):
+    near = 1.5 * abs(end - start) + 2 * roadmap.reach
+    for limit in (near, math.inf):
         length, before = roadmap.search(start, first, limit)
         totals = length[last] + np.abs(roadmap.places[last] - end)
         if totals.min() < limit:
@@ -94,9 +94,9 @@ def path_within(
     added = np.append(ends, added[(pieces.of(added) >= 0) & (discs.room(added) >= 0)])
     places = np.append(roadmap.places, added)
     among = cKDTree(pairs(added)).query_pairs(roadmap.reach, output_type='ndarray').T + count
-    index, node, seen = roadmap.links(added)
+    index, node = roadmap.links(added)
     old = roadmap.edges[:, (shortest_via(roadmap.places) <= limit)[roadmap.edges].all(axis=0)]
-    new = np.array([index[seen] + count, node[seen]])
+    new = np.array([index + count, node])
     edges = np.hstack([old, new, among[:, space.clear(*places[among])]])
     at_risk = np.flatnonzero((discs.room(places) < roadmap.reach / 2)[edges].any(axis=0))
     edges = np.delete(edges, at_risk[~discs.missed_by(*places[edges[:, at_risk]])], axis=1)

@@ -40,7 +40,8 @@ class Frame:
     def places(self, points: ArrayLike) -> Places:
         """Turn (n, 2) world points into (n,) places."""
         world = np.ascontiguousarray(points, dtype=float).reshape(-1, 2).view(complex)[:, 0]
-        return (world - self.origin) / self.step
+        with np.errstate(invalid='ignore'):  # An infinite point becomes NaN, which is nowhere.
+            return (world - self.origin) / self.step
 
     def place(self, point: tuple[float, float] | Floats) -> complex:
         """Turn one world point into a place."""
@@ -84,6 +85,12 @@ def over_corners(function: np.ufunc, values: NDArray[np.float32]) -> NDArray[np.
     return function(halves[:, :-1], halves[:, 1:])
 
 
+def _touched(one: Floats, other: Floats) -> tuple[Ints, Ints]:
+    """Give the first pixel that each interval touches, and the one after the last."""
+    low, high = np.minimum(one, other) - _GRAZE, np.maximum(one, other) + (1 + _GRAZE)
+    return low.astype(np.intp), high.astype(np.intp)
+
+
 class Space:
     """A connected set of closed pixels. Two that share only a corner are not joined there.
 
@@ -97,6 +104,8 @@ class Space:
         self.height, self.width = mask.shape
         self.count = int(np.count_nonzero(mask))
         self.area = self.count * frame.pixel**2
+        self.fringe: Places = np.zeros(0, dtype=complex)
+        """Centres of further pixels that count in an integral, if Q is not made of pixels."""
         self.loops: Loops = trace(mask)
         self._blocked = ~mask.ravel()
         self._walls = np.zeros((self.height + 1, self.width + 1), dtype=np.int32)
@@ -146,11 +155,16 @@ class Space:
         """Tell which places lie in Q, its boundary included."""
         return ~self._blocked[self.pixels(places[:, None] + _AROUND)].all(axis=1)
 
+    def well_inside(self, place: complex) -> bool:
+        """Tell whether a place is on Q's pixels, and not on their edge."""
+        return all(self.room_at(place + nudge) >= 0 for nudge in _AROUND.tolist())
+
     def project(self, places: Places) -> Places:
         """Give the nearest point of Q to each finite place."""
-        return self._onto_pixels(places)
+        return self.onto_pixels(places)
 
-    def _onto_pixels(self, places: Places) -> Places:
+    def onto_pixels(self, places: Places) -> Places:
+        """Give the nearest point of Q's pixels to each finite place."""
         outside = np.flatnonzero(self._blocked[self.pixels(places)])
         if not len(outside):
             return places
@@ -169,7 +183,7 @@ class Space:
 
     def footing(self, places: Places) -> Places:
         """Give, for each finite place, the nearest one that is strictly inside a pixel of Q."""
-        places = self._onto_pixels(places)
+        places = self.onto_pixels(places)
         centres = self.centres(self.pixels(places))
         return places + (centres - places) * _TOUCH
 
@@ -179,43 +193,45 @@ class Space:
             return int(place.imag) * self.width + int(place.real)
         return int(self.pixels(self.footing(np.array([place])))[0])
 
-    def _walls_in(self, x0: Floats, x1: Floats, y0: Floats, y1: Floats) -> Bools:
-        """Tell which boxes, each given by two opposite corners, touch a blocked pixel."""
-        left = (np.minimum(x0, x1) - _GRAZE).astype(np.intp)
-        right = (np.maximum(x0, x1) + (1 + _GRAZE)).astype(np.intp)
-        low = (np.minimum(y0, y1) - _GRAZE).astype(np.intp) * (self.width + 1)
-        high = (np.maximum(y0, y1) + (1 + _GRAZE)).astype(np.intp) * (self.width + 1)
+    def _walls_in(self, one: Ints, other: Ints, first: Ints, second: Ints) -> Bools:
+        """Tell which boxes hold a blocked pixel, given the table offsets of their four sides."""
         sums = self._walls.ravel()
-        return sums[high + right] - sums[high + left] != sums[low + right] - sums[low + left]
+        return sums[one + first] - sums[one + second] != sums[other + first] - sums[other + second]
 
     def clear(self, starts: Places, ends: Places) -> Bools:
         """Tell which segments touch no blocked pixel. Their ends must be inside the raster."""
         if len(starts) > _LINES:
             parts = [slice(first, first + _LINES) for first in range(0, len(starts), _LINES)]
             return np.concatenate([self.clear(starts[part], ends[part]) for part in parts])
-        clear = ~self._walls_in(starts.real, ends.real, starts.imag, ends.imag)
-        doubtful = np.flatnonzero(~clear & ~self._blocked[self.pixels((starts + ends) / 2)])
+        bottom, top = _touched(starts.imag, ends.imag)
+        stride = self.width + 1
+        clear = ~self._walls_in(*_touched(starts.real, ends.real), bottom * stride, top * stride)
+        doubtful = np.flatnonzero(~clear)
         if len(doubtful):
             clear[doubtful] = self._clear_by_strips(starts[doubtful], ends[doubtful])
         return clear
 
     def _clear_by_strips(self, starts: Places, ends: Places) -> Bools:
         """Cut each segment at the rows, or columns if they are fewer, and test each part's box."""
+        clear = self.mask.ravel()[self.pixels((starts + ends) / 2)]
         along = ends - starts
         steep = np.abs(along.imag) > np.abs(along.real)
-        minor = np.where(steep, starts.real, starts.imag)
-        change = np.where(steep, along.real, along.imag)
-        first = np.floor(np.minimum(minor, minor + change))
-        line, step = ragged((np.maximum(minor, minor + change) - first).astype(np.intp) + 1)
-        slope = 1 / np.where(np.abs(change) > 1e-12, change, 1e-12)
-        # A cut stops just short of the next strip, so that the box spans one row or column.
-        enter = ((first - minor)[line] + step + 2 * _GRAZE) * slope[line]
-        leave = enter + (1 - 4 * _GRAZE) * slope[line]
-        starts, along = starts[line], along[line]
-        near, far = starts + np.clip(enter, 0, 1) * along, starts + np.clip(leave, 0, 1) * along
-        hit = self._walls_in(near.real, far.real, near.imag, far.imag)
-        clear = np.ones(len(ends), dtype=bool)
-        clear[line[hit]] = False
+        # With x and y swapped for the steep ones, every segment is cut at rows.
+        starts, along = (np.where(steep, 1j * z.conj(), z) for z in (starts, along))
+        first, last = _touched(starts.imag, starts.imag + along.imag)
+        line, row = ragged((last - first) * clear)
+        row += first[line]
+        rate = (1 / np.where(np.abs(along.imag) > 1e-12, along.imag, 1e-12))[line]
+        enter = (row - _GRAZE - starts.imag[line]) * rate
+        leave = enter + (1 + 2 * _GRAZE) * rate
+        x, dx = starts.real[line], along.real[line]
+        left, right = _touched(x + enter.clip(0, 1) * dx, x + leave.clip(0, 1) * dx)
+        across = np.where(steep, 1, self.width + 1)[line]
+        lengthwise = self.width + 2 - across
+        row *= across
+        clear[line[self._walls_in(left * lengthwise, right * lengthwise, row, row + across)]] = (
+            False
+        )
         return clear
 
     def sees(self, start: complex, end: complex) -> bool:
@@ -237,8 +253,8 @@ class Space:
                 return np.zeros(len(directions))
             place = complex(self.footing(np.array([place]))[0])
         column, row = int(place.real), int(place.imag)
-        x = min(max(place.real - column, _TOUCH / 2), 1 - _TOUCH / 2)
-        y = min(max(place.imag - row, _TOUCH / 2), 1 - _TOUCH / 2)
+        x = min(max(place.real - column, 1e-8), 1 - 1e-8)
+        y = min(max(place.imag - row, 1e-8), 1 - 1e-8)
         # Row 0 of each array is about crossing into new columns, and row 1 into new rows.
         heading = pairs(directions).T[:, :, None]
         within = np.array([[[x]], [[y]]])
@@ -251,4 +267,5 @@ class Space:
         entered = np.where(forward, strides, -strides) * (steps + 1) + aside * strides[::-1]
         hit = self._blocked.take(entered + (row * self.width + column), mode='clip')
         first = np.where(hit, run, np.inf).min(axis=(0, 2))
-        return np.minimum(np.maximum(first - 2 * _TOUCH, 0), limit)
+        # Stopping just short keeps a ray off the very point where two walls meet corner to corner.
+        return np.minimum(np.maximum(first - _TOUCH / 10, 0), limit)
