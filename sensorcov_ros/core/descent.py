@@ -58,12 +58,14 @@ def descend(
     *,
     tolerance: float = math.inf,
     max_iterations: int = 5000,
+    good_enough: float = -math.inf,
     rescue: bool = True,
     progress: Callable[[str], None] | None = None,
 ) -> Descent:
     """Run Lloyd's iteration from (k, 2) positions. The cost never ends above where it began.
 
-    It stops when every site is within 0.003·√H of its centroid, and within `tolerance` metres.
+    It stops when every site is within 0.003·√H of its centroid, and within `tolerance` metres,
+    or else when the cost is down to `good_enough`.
     With `rescue`, a site whose cell has no mass, such as the second of two at one point, goes to
     the place that is served worst. On a map a step may raise the cost, so the iteration also
     stops once it no longer gains, and gives the best placement that it met.
@@ -82,7 +84,7 @@ def descend(
             metric = metric or metric_for(field, default_candidates(field, len(here)))
             _find_work(field, metric, target, idle)
         step = np.hypot(*(target - here).T)
-        if step.max() <= _within(field, cells, tolerance):
+        if step.max() <= _within(field, cells, tolerance) or best.cost <= good_enough:
             return best
         if iteration > max_iterations:
             break

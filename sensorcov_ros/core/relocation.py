@@ -2,62 +2,72 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import linear_sum_assignment
 
-from sensorcov_ros.core.arrays import Floats, Point
+from sensorcov_ros.core.arrays import Floats, Ints, Point
 from sensorcov_ros.core.assignment import assign
-from sensorcov_ros.core.descent import descend
+from sensorcov_ros.core.descent import Descent, descend
 from sensorcov_ros.core.field import Field
-from sensorcov_ros.core.metric import Metric, metric_for
-from sensorcov_ros.core.seeding import default_candidates
+from sensorcov_ros.core.metric import metric_for
+from sensorcov_ros.core.seeding import default_candidates, draw
 from sensorcov_ros.core.swaps import SwapSearch
 
-_WORTH = 0.10
-"""The share of the cost that relocation must save, against descent alone."""
-_WORTH_A_SWAP = 0.1
-"""The share of one robot's mean cost that each swap must save at once."""
-_STEPS = 10
-_ROUNDS = 3
-_BATCH = 24
+_WORTH = 0.87
+"""Robots move only if a fresh placement costs at most this share of what descent reaches."""
+_CLOSE = 1.04
+"""They end within this factor of that placement, which leaves too little for another call."""
+_TRIES_A_ROBOT = 15
+_CELLS_A_ROBOT = 20
 
 
-def _swapped(metric: Metric, positions: Floats, rng: np.random.Generator) -> Floats:
-    """Make the best swap of each batch, so that few robots move, until two batches have none."""
-    search = SwapSearch(metric, positions)
-    misses = 0
-    for _ in range(2 + len(positions)):
-        gain, site, index = search.best_of(_BATCH, rng)
-        if gain > _WORTH_A_SWAP * search.cost / len(positions):
-            search.move(site, index)
-            misses = 0
-        elif (misses := misses + 1) == 2:
-            break
-    return search.positions
+def _strays(field: Field, positions: Floats, places: Floats, reach: float) -> tuple[Ints, Ints]:
+    """Pair positions with nearby places. Give the positions and the places that are left over.
+
+    Nearby is within `reach` times the distance from a place to the next one.
+    """
+    apart = field.distances(places, np.vstack([places, positions]))
+    spacing = np.partition(apart[:, : len(places)], 1, axis=1)[:, 1:2]
+    strain = np.minimum(apart[:, len(places) :] / np.maximum(reach * spacing, 1e-12), 1.0) ** 2
+    place, robot = linear_sum_assignment(strain)
+    far = strain[place, robot] == 1.0
+    return robot[far], place[far]
 
 
 def relocate(field: Field, positions: ArrayLike, rng: np.random.Generator) -> dict[int, Point]:
-    """Give new goals for a few of (k, 2) positions, by index, or none if descent does as well."""
+    """Give new goals for a few of (k, 2) positions, by index, or none if descent does as well.
+
+    D² sampling and swaps find a good placement afresh. If it clearly beats Lloyd's iteration from
+    `positions`, the robots that it has no use for go to its places that no robot is near.
+    The work is bounded by counts, not by time, so that a run can be repeated.
+    """
     start = np.asarray(positions, dtype=float).reshape(-1, 2)
-    if len(start) < 2:
+    k = len(start)
+    if k < 2:
         return {}
-    metric = metric_for(field, default_candidates(field, len(start), 10))
-    alone = helped = descend(field, start, max_iterations=_STEPS, rescue=False)
-    moved = np.zeros(len(start), dtype=bool)
-    rounds = 0
-    while rounds < _ROUNDS:
-        swapped = _swapped(metric, helped.positions, rng)
-        changed = (swapped != helped.positions).any(axis=1)
-        if not changed.any():
+    metric = metric_for(field, default_candidates(field, k, _CELLS_A_ROBOT))
+    if len(metric.points) < k:
+        return {}
+    steps = min(max((20_000 if field.euclidean else 300) // k, 4), 100)
+
+    def settle(sites: Floats, steps: int, good_enough: float = -math.inf) -> Descent:
+        return descend(field, sites, max_iterations=steps, good_enough=good_enough, rescue=False)
+
+    search = SwapSearch(metric, metric.points[draw(metric, k, rng)])
+    search.improve(_TRIES_A_ROBOT * k, rng)
+    fresh = settle(search.positions, steps // 4)
+    alone = settle(start, steps, fresh.cost / _WORTH)
+    if _WORTH * alone.cost <= fresh.cost:
+        return {}
+    # First count on robots to go where descent takes them; failing that, rely on it ever less.
+    for where, reach in (alone.positions, 1.0), (start, 1.0), (start, 0.5), (start, 0.0):
+        robots, places = _strays(field, where, fresh.positions, reach)
+        goals = fresh.positions[places]
+        outcome = start.copy()
+        outcome[robots] = goals[assign(field, start[robots], goals)]
+        if len(robots) and settle(outcome, steps, _CLOSE * fresh.cost).cost <= _CLOSE * fresh.cost:
             break
-        moved |= changed
-        helped = descend(field, swapped, max_iterations=_STEPS, rescue=False)
-        rounds += 1
-    for _ in range(rounds):  # Give descent alone as many steps, if it might still lose.
-        if helped.cost < (1 - _WORTH) * alone.cost:
-            alone = descend(field, alone.positions, max_iterations=_STEPS, rescue=False)
-    if not helped.cost < (1 - _WORTH) * alone.cost:
-        return {}
-    robots, goals = np.flatnonzero(moved), helped.positions[moved]
-    goals = goals[assign(field, start[robots], goals)]
-    return {int(i): (float(x), float(y)) for i, (x, y) in zip(robots, goals, strict=True)}
+    return {int(i): (float(outcome[i, 0]), float(outcome[i, 1])) for i in sorted(robots)}

@@ -15,7 +15,6 @@ from sensorcov_ros.errors import InputError
 
 _CELLS_A_ROBOT = 40
 """With this many cells that matter to each robot, their inertia is about 1/40 of the cost."""
-_FEWEST_CELLS = 400
 _MOST_CELLS = 1_000_000
 """Over the bounding box, when the grid is chosen here."""
 
@@ -97,7 +96,7 @@ def default_candidates(field: Field, k: int, cells_a_robot: int = _CELLS_A_ROBOT
 
     Well placed robots are spread as √φ, so the number of cells that matter is (Σ√wᵢ)².
     """
-    wanted = max(cells_a_robot * k, _FEWEST_CELLS)
+    wanted = cells_a_robot * max(k, 10)
     finest = finest_epsilon(field)
     epsilon = max(math.sqrt(field.area / wanted), finest)
     while True:

@@ -12,8 +12,9 @@ from matplotlib.collections import LineCollection
 from sensorcov_ros.core.arrays import Floats
 from sensorcov_ros.core.experiment import Trial
 from sensorcov_ros.core.field import Field
-from sensorcov_ros.plots.colours import INK, nth_colour
+from sensorcov_ros.plots.colours import INK
 from sensorcov_ros.plots.files import blank_figure, save_still
+from sensorcov_ros.scenario.colours import nth_colour
 
 _START = {'marker': 'o', 'color': nth_colour(0), 'linestyle': '', 'clip_on': False}
 _END = {'marker': 's', 'color': nth_colour(3), 'linestyle': '', 'clip_on': False}
