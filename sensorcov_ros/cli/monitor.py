@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import time
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from sensorcov_ros.cli.common import say
@@ -42,6 +44,7 @@ class Monitor:
         self._lineup = lineup
         self._report = Report(scenario)
         self._began = self._up_at = self._said_at = time.monotonic()
+        self._origin = math.inf
         self._said = ''
         self._starting = list(lineup.processes)
         self._window = None
@@ -73,8 +76,9 @@ class Monitor:
             self._starting = [process for process in self._starting if process.starting()]
             self._up_at = time.monotonic()
         frame = self._watch.frame()
-        if frame is not None:
-            self._report.add(frame)
+        if frame is not None and frame.names:  # Time counts from the first robot heard.
+            self._origin = min(self._origin, frame.time)
+            self._report.add(replace(frame, time=frame.time - self._origin))
         self.converged = not self._starting and self._watch.converged()
         if self._window is not None:
             self._window.update(self._report.frames)
