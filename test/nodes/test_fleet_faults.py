@@ -12,7 +12,7 @@ import pytest
 pytest.importorskip('rclpy', reason='needs ROS 2')
 
 from geometry_msgs.msg import PointStamped, PoseStamped, Twist
-from nav_msgs.msg import OccupancyGrid
+from nav_msgs.msg import OccupancyGrid, Odometry
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from support.ros_bases import write_scenario, xy
@@ -124,7 +124,9 @@ def test_bad_messages_are_dropped_with_a_throttled_warning(fleet):
         for topic, messages in inputs.items()
     }
     fleet.settle(NAMES)
-    before, ann = dict(fleet.view.positions), fleet.processes['ann']
+    tracks = [graph.record(Odometry, f'/{name}/odom', qos.STREAM) for name in NAMES]
+    graph.until(lambda: all(tracks), 'the true poses')
+    ann = fleet.processes['ann']
     began = time.monotonic()
 
     def all_reported():
@@ -138,7 +140,7 @@ def test_bad_messages_are_dropped_with_a_throttled_warning(fleet):
     graph.until(all_reported, 'a warning on each topic')
     assert ann.log.count('dropped') <= len(inputs) * (1 + (time.monotonic() - began) // 5)
     assert all(process.alive for process in fleet.processes.values())
-    assert all(math.dist(before[name], fleet.view.positions[name]) < 0.05 for name in NAMES)
+    assert all(math.dist(xy(track[0].pose), xy(track[-1].pose)) < 0.05 for track in tracks)
     fleet.settle(NAMES)
 
 
