@@ -51,7 +51,7 @@ def relocate(field: Field, positions: ArrayLike, rng: np.random.Generator) -> di
     metric = metric_for(field, default_candidates(field, k, _CELLS_A_ROBOT))
     if len(metric.points) < k:
         return {}
-    steps = min(max((20_000 if field.euclidean else 300) // k, 4), 100)
+    steps = min(max((20_000 if field.euclidean else 160) // k, 4), 100)
 
     def settle(sites: Floats, steps: int, good_enough: float = -math.inf) -> Descent:
         return descend(field, sites, max_iterations=steps, good_enough=good_enough, rescue=False)
@@ -62,12 +62,15 @@ def relocate(field: Field, positions: ArrayLike, rng: np.random.Generator) -> di
     alone = settle(start, steps, fresh.cost / _WORTH)
     if _WORTH * alone.cost <= fresh.cost:
         return {}
-    # First count on robots to go where descent takes them; failing that, rely on it ever less.
-    for where, reach in (alone.positions, 1.0), (start, 1.0), (start, 0.5), (start, 0.0):
+    close = _CLOSE * fresh.cost
+    # First count on robots to go where descent takes them, if that is known or cheap to test.
+    # Failing that, rely on descent ever less. With no reach at all, every robot takes a place.
+    plans = [(alone.positions, 1.0)] if field.euclidean or alone.converged else []
+    for where, reach in *plans, (start, 1.0), (start, 0.5), (start, 0.0):
         robots, places = _strays(field, where, fresh.positions, reach)
         goals = fresh.positions[places]
         outcome = start.copy()
         outcome[robots] = goals[assign(field, start[robots], goals)]
-        if len(robots) and settle(outcome, steps, _CLOSE * fresh.cost).cost <= _CLOSE * fresh.cost:
+        if len(robots) and settle(outcome, steps // 2, close).cost <= close:
             break
     return {int(i): (float(outcome[i, 0]), float(outcome[i, 1])) for i in sorted(robots)}
