@@ -74,7 +74,7 @@ def trace(image: NDArray[np.generic]) -> Loops:
     for partner, keys in zip(partners, ((east, x, y, label), (north, y, x, label)), strict=True):
         order = np.lexsort(keys)
         partner[order] = order.reshape(-1, 2)[:, ::-1].ravel()
-    after = np.where((east == north) != (reflex == 1), *partners).tolist()
+    after = np.where((east == north) != (reflex == 1), partners[0], partners[1]).tolist()
     visited, loop = [], []
     for start in range(len(after)):
         corner = start

@@ -101,7 +101,8 @@ class Pieces:
         centres = self.space.centres(self.space.pixels(middles))
         stray = self.of(middles) != np.arange(self.count)
         pixels = np.flatnonzero(np.append(stray, False)[self.image])
-        piece, options = self.image.ravel()[pixels], self.space.centres(pixels)
+        options = self.space.centres(pixels)
+        piece = self.of(options)
         centres[stray] = options[least_of_each(piece, np.abs(options - middles[piece]))]
         return centres
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sensorcov_ros.core.arrays import Floats, Ints
-from sensorcov_ros.core.density import Density, Gaussian
+from sensorcov_ros.core.density import Density, Gaussian, Raster
 from sensorcov_ros.core.maps.indexing import Places, group_sums
 from sensorcov_ros.core.maps.pieces import SPLIT, Pieces
 from sensorcov_ros.errors import InputError
@@ -48,7 +48,7 @@ class Masses:
         places = group_sums(group, weight * self.places, count) / total
         second = weight * (self.spread + np.abs(self.places - places[group]) ** 2)
         spread = np.bincount(group, second) / total
-        return Masses(np.bincount(group, self.weight), places, spread, piece)
+        return Masses(np.bincount(group, self.weight).astype(float), places, spread, piece)
 
 
 def _resolved(density: Density, pixel: float) -> Density:
@@ -61,11 +61,13 @@ def _resolved(density: Density, pixel: float) -> Density:
     return replace(density, gaussians=tuple(terms))
 
 
-def _strips(pieces: Pieces, term: Gaussian | None = None) -> Iterator[tuple[slice, slice]]:
+def _strips(
+    pieces: Pieces, term: Gaussian | Raster | None = None
+) -> Iterator[tuple[slice, slice]]:
     """Cut the raster, or the part that a Gaussian covers, into windows of a bounded size."""
     space = pieces.space
     left, bottom, right, top = 0, 0, space.width, space.height
-    if term is not None:
+    if isinstance(term, Gaussian):
         centre, reach = space.frame.place(term.center), _TAIL * max(term.sigma) / space.frame.pixel
         left, right = int(max(centre.real - reach, 0)), int(min(centre.real + reach + 1, right))
         bottom, top = int(max(centre.imag - reach, 0)), int(min(centre.imag + reach + 1, top))
@@ -93,10 +95,7 @@ def weigh_grains(pieces: Pieces, density: Density) -> tuple[Masses, float]:
     density = _resolved(density, space.frame.pixel)
     broad = 4 * space.frame.pixel * pieces.side / SPLIT
     smooth = Density(density.uniform, tuple(t for t in density.gaussians if min(t.sigma) >= broad))
-    sharp = [
-        (term, _strips(pieces, term)) for term in density.gaussians if min(term.sigma) < broad
-    ]
-    terms = [*sharp, *([] if density.raster is None else [(density.raster, _strips(pieces))])]
+    sharp: list[Gaussian | Raster] = [t for t in density.gaussians if min(t.sigma) < broad]
     weight = smooth(space.frame.points(pieces.grain_places)) * pieces.grain_size
     moment, second = np.zeros(count, dtype=complex), weight * pieces.grain_spread
 
@@ -106,8 +105,8 @@ def weigh_grains(pieces: Pieces, density: Density) -> tuple[Masses, float]:
         moment[:] += group_sums(grain, values * offset, count)
         second[:] += np.bincount(grain, values * (offset.real**2 + offset.imag**2 + 1 / 6), count)
 
-    for term, windows in terms:
-        for window in windows:
+    for term in sharp if density.raster is None else [*sharp, density.raster]:
+        for window in _strips(pieces, term):
             add(term, *_pixels_in(pieces, window))
     beside = space.pixels(space.onto_pixels(space.fringe))
     add(density, space.fringe, pieces.grains(*np.divmod(beside, space.width)))

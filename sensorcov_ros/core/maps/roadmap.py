@@ -22,8 +22,8 @@ from sensorcov_ros.core.maps.space import Space
 _REACH = 3.2  # The longest edge, in blocks.
 _OFF_WALL = 0.01  # Pixels between a corner and its node.
 _SLACK = 0.2  # The sine of the angle by which an edge may miss being tangent at a corner.
-_MOST_CORNERS = 12  # In one piece, and on average in all but the busiest pieces of a noisy map.
-_CORNER_BUDGET = 8000
+_MOST_CORNERS = 12  # In one piece.
+_CORNER_BUDGET = 8000  # In all, or two to a piece if that is more.
 _MOST_LINKS = 160
 _LOCK = threading.Lock()  # A search writes its start into the matrix.
 
@@ -50,7 +50,7 @@ def _worthwhile(pieces: Pieces, corners: Places, arriving: Places, leaving: Plac
     order = np.lexsort((-worth, piece))
     rank = ragged(np.bincount(piece))[1]
     budget = max(_CORNER_BUDGET, 2 * pieces.count)
-    allowed = np.searchsorted(np.bincount(rank).cumsum(), budget, 'right')
+    allowed = int(np.searchsorted(np.bincount(rank).cumsum(), budget, 'right'))
     return order[rank < min(max(allowed, 2), _MOST_CORNERS)]
 
 
@@ -108,7 +108,8 @@ class Roadmap:
         piece = pieces.of(places)
         steps = np.array([near_side, far_side])
         edges = np.hstack([edges, steps, self._within_pieces(places, piece, far_side)])
-        group = components(*edges[:, piece[edges[0]] == piece[edges[1]]], len(places))
+        first, second = edges[:, piece[edges[0]] == piece[edges[1]]]
+        group = components(first, second, len(places))
         ends = steps.ravel()
         broken = np.unique(piece[ends][group[ends] != group[piece[ends]]])
         places = np.append(places, jutting[np.isin(pieces.of(jutting), broken)])

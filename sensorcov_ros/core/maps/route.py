@@ -37,7 +37,7 @@ class Discs:
         if not len(self.radii):
             return np.ones(len(starts), dtype=bool)
         feet = nearest_on_segments(self.centres, starts[:, None], ends[:, None])
-        return (np.abs(feet - self.centres) >= self.radii).all(axis=1)
+        return np.logical_and.reduce(np.abs(feet - self.centres) >= self.radii, axis=1)
 
     def rings(self, spacing: float) -> Places:
         """Give the corners of a polygon just outside each disc."""

@@ -153,7 +153,7 @@ class Space:
 
     def contains(self, places: Places) -> Bools:
         """Tell which places lie in Q, its boundary included."""
-        return ~self._blocked[self.pixels(places[:, None] + _AROUND)].all(axis=1)
+        return ~np.logical_and.reduce(self._blocked[self.pixels(places + _AROUND[:, None])])
 
     def well_inside(self, place: complex) -> bool:
         """Tell whether a place is on Q's pixels, and not on their edge."""
