@@ -167,7 +167,9 @@ class Mission:
             here = at.pose[:2]
             mine = self._pilot.aim(at, self.goal) if self.goal else Aim(here, 0.0)
             theirs = self._pilot.aim(at, offer.target) if mine else None
-            if mine and theirs and pays(here, state.me.position, mine, theirs):
+            if mine is None or theirs is None:
+                return
+            if pays(here, state.me.position, mine, theirs) or self.trader.gives_way(at.now):
                 own = self.goal or here
                 self._go_within(at, offer.target)
                 self.trader.accept(at.now, state.me.name, offer, own)

@@ -14,6 +14,10 @@ from sensorcov_ros.fleet.messages import State, Trade
 
 _OFFER_STANDS = 1.5
 _REPLY_STANDS = 4.0
+_INSISTENCE = 8.0
+"""Seconds within which a second offer from one robot shows that it is still stuck."""
+_FAVOUR_GAP = 45.0
+"""Seconds between trades that do not pay. Longer than a robot persists, so they too end."""
 
 
 def pays(here: Point, there: Point, mine: Aim, theirs: Aim) -> bool:
@@ -42,6 +46,8 @@ class Trader:
         self._next_offer_at = -math.inf
         self._replied_at = -math.inf
         self._judged: dict[str, float] = {}
+        self._insistent = False
+        self._favoured_at = -math.inf
         self._request: tuple[State, Trade] | None = None
         self._received: Point | None = None
 
@@ -71,8 +77,17 @@ class Trader:
         state, offer = request
         if self.offer and self.offer.partner != state.me.name:
             return None
+        earlier = self._judged.get(state.me.name, -math.inf)
+        self._insistent = 0 < offer.ticket - earlier < _INSISTENCE
         self._judged = dict([*self._judged.items(), (state.me.name, offer.ticket)][-8:])
         return request
+
+    def gives_way(self, now: float) -> bool:
+        """Tell whether to take the offer in hand though it does not pay, to let its maker by."""
+        if not self._insistent or now - self._favoured_at < _FAVOUR_GAP:
+            return False
+        self._favoured_at = now
+        return True
 
     def accept(self, now: float, partner: str, offer: Trade, own_target: Point) -> None:
         """Answer an offer with our own target."""
