@@ -31,19 +31,26 @@ def _grow(mask: Bools) -> Bools:
     return tall[:, :-2] | tall[:, 1:-1] | tall[:, 2:]
 
 
+def _beside_pinches(mask: Bools) -> Bools:
+    """Give the pixels round each point at which two pixels touch only by their corners."""
+    low, high = mask[:-1], mask[1:]
+    crossed = (low[:, :-1] == high[:, 1:]) & (low[:, 1:] == high[:, :-1])
+    return over_corners(np.logical_or, np.pad(crossed & (low[:, :-1] != low[:, 1:]), 1))
+
+
 def _fitting(free: Bools, radius: float) -> tuple[Bools, NDArray[np.float32]]:
     """Give the pixels on which a robot's centre may be, and the room that each has to spare.
 
     All of such a pixel is at least `radius` less half a pixel from every obstacle. That alone
-    would shut a door that only just fits, so there, and only there, a whole pixel is allowed.
+    would shut a door that only just fits, so a whole pixel is allowed where no open floor is near.
     """
     corners = corner_clearance(free, radius + FAR)
     least = over_corners(np.minimum, corners)
     radius -= 1e-4  # Rounding must not decide, when the radius is a whole number of pixels.
     roomy = free & (least >= radius - 0.5)
     tight = free & (least >= radius - 1) & (over_corners(np.maximum, corners) >= radius)
-    doors = tight & _grow(tight & ~_grow(roomy))
-    return roomy | doors, least - np.float32(max(radius - 0.5, 0))
+    fitting = roomy | (tight & _grow(tight & ~_grow(_grow(least >= radius + 0.5))))
+    return fitting | (tight & _beside_pinches(fitting)), least - np.float32(max(radius - 0.5, 0))
 
 
 def _areas_near(free: Bools, areas: NDArray[np.int32], place: complex, reach: int) -> set[int]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -79,7 +80,7 @@ def corner_clearance(free: Bools, most: float) -> NDArray[np.float32]:
     return np.minimum(clearance, most, out=clearance)
 
 
-def over_corners(function: np.ufunc, values: NDArray[np.float32]) -> NDArray[np.float32]:
+def over_corners(function: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
     """Combine the values at each pixel's four corners."""
     halves = function(values[:-1], values[1:])
     return function(halves[:, :-1], halves[:, 1:])

@@ -56,6 +56,15 @@ def test_a_door_is_open_just_when_the_robot_fits(door):
         field_on(two_halls(door), radius=door / 2 + 0.51, starts=starts)
 
 
+@pytest.mark.parametrize('gap', [(5, 5), (6, 4), (7, 3), (8, 1)])
+def test_a_slanting_gap_is_open_with_a_pixel_to_spare(gap):
+    free = np.ones((420, 420), dtype=bool)
+    free[:200, :200] = free[200 + gap[0] :, 200 + gap[1] :] = False
+    starts = {'a': (100, 300), 'b': (300, 100)}
+    field = field_on(free, radius=(math.hypot(*gap) - 1) / 2, starts=starts)
+    assert field.distances([starts['a']], [starts['b']])[0, 0] == pytest.approx(283, rel=0.03)
+
+
 def test_starts_choose_the_area_and_the_largest_is_the_default():
     free = np.ones((20, 50), dtype=bool)
     free[:, 15] = False
