@@ -147,8 +147,8 @@ def _warn_if_weak(scenario: Scenario, record: Record) -> None:
         )
     if record.get('lower_bound') == 0:
         common.say(
-            'warning: the density is too narrow for the finest grid over this region, so the '
-            'lower bound is only 0; draw the region closer round it'
+            'warning: the cells are too small for the finest grid over this region, so the only '
+            'lower bound that can be proved is 0'
         )
 
 

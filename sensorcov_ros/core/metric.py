@@ -47,7 +47,7 @@ def _two_least(table: Floats) -> tuple[Floats, Ints]:
     least = table[rows, first]
     table[rows, first] = np.inf
     second = table.argmin(axis=1)
-    return np.array([least, table[rows, second]], dtype=float), np.array([first, second])
+    return np.array([least, table[rows, second]]), np.array([first, second])
 
 
 class StraightLines(Metric):
@@ -121,7 +121,7 @@ class ShortestPaths(Metric):
 
     def two_nearest(self, indices: Ints) -> tuple[Floats, Ints]:
         """Give (2, m) d² from each of m points to its two nearest sites, and (2, m) which."""
-        return _two_least(self._table[indices])
+        return _two_least(self._table[indices].astype(float))
 
 
 def metric_for(field: Field, candidates: Candidates) -> Metric:

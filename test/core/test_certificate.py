@@ -87,8 +87,9 @@ PIXELS = Raster(np.diag([1.0, 0, 0, 0, 3, 0, 0, 0, 2]), (0.37, 0.21), (1, 1))
         (np.add(STRIP, [5e5, 4e6]), Density(1), 3, ((10 / 3) ** 2 + 0.5**2) / 12),
         (SQUARE, Density(0, PEAKS), 2, 2 * 0.15**2),
         (SQUARE, Density(raster=PIXELS), 3, 1 / 6),
+        (SQUARE, Density(0, (Gaussian((0, 3), (1e-3, 1e-3)),)), 1, (2 - 2 / math.pi) * 1e-6),
     ],
-    ids=['square', 'two halves', 'strip', 'peaks', 'pixels'],
+    ids=['square', 'two halves', 'strip', 'peaks', 'pixels', 'half a needle'],
 )
 def test_the_bound_is_just_below_exact_optima(polygon, density, k, optimum):
     assert 0.98 * optimum < certify(ConvexField(polygon, density), k).lower_bound(k) <= optimum

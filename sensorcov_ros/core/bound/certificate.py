@@ -15,10 +15,12 @@ from scipy.spatial import cKDTree
 
 from sensorcov_ros.core.arrays import Floats, Ints
 from sensorcov_ros.core.bound.lattice import Lattice
+from sensorcov_ros.core.convex_field import ConvexField
 from sensorcov_ros.core.field import Candidates, Field
 from sensorcov_ros.core.metric import StraightLines
 from sensorcov_ros.core.seeding import default_candidates, draw, finest_epsilon
 from sensorcov_ros.core.swaps import TRIES_A_ROBOT, SwapSearch
+from sensorcov_ros.errors import InputError
 
 _LEVELS = (
     (3, (0.1, 0.03, 0.01), 60),
@@ -83,7 +85,7 @@ def _fit(
         proofs.append(_certificate(lattice, trial, greatest))
         odds = np.exp(np.maximum((gains - greatest) / softness, -50.0))
         total = odds.sum()
-        value = k * (greatest + softness * math.log(total)) - weights @ trial
+        value = k * (greatest + softness * math.log(total)) - float(weights @ trial)
         slope = weights * (k / total * lattice.disc_sums(odds, chords) - 1)
         return value / (temperature * worth), slope * unit / (temperature * worth)
 
@@ -97,7 +99,7 @@ class _Guide:
 
     def __init__(self, field: Field, k: int) -> None:
         rng = np.random.default_rng(0)
-        candidates = default_candidates(field, k)
+        self.candidates = candidates = default_candidates(field, k)
         metric = StraightLines(candidates.points, candidates.weights)
         k = min(k, len(metric.points))
         search = SwapSearch(metric, metric.points[draw(metric, k, rng)])
@@ -119,16 +121,37 @@ class _Guide:
         return order[worth[order].cumsum() >= _NEGLIGIBLE * worth.sum() / 2]
 
 
+def _closer_field(field: Field, guide: _Guide) -> Field | None:
+    """Give the part of a convex region that holds the mass, if that allows a much finer grid."""
+    cells = guide.candidates
+    points = cells.points[guide.worth_keeping(cells)]
+    middle, size = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
+    size += 2 * cells.epsilon
+    whole = np.subtract(field.bounds[2:], field.bounds[:2])
+    if not field.euclidean or np.minimum(size, whole).prod() > whole.prod() / 4:
+        return None
+    # The cell of a site among its four mirror images is a box, clipped to the region.
+    box = field.shapes(middle + size * [[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])[0]
+    try:
+        return ConvexField(box.segments[:, 0], field.density)
+    except InputError:  # So small a polygon is lost in rounding.
+        return None
+
+
 def certify(field: Field, k: int, progress: Callable[[str], None] | None = None) -> Certificate:
     """Prove a lower bound on the cost of every placement, as tight as can be for k robots.
 
     On a map the bound is that for straight lines, which no path is shorter than.
     """
     guide = _Guide(field, k)
+    closer = _closer_field(field, guide)
+    if closer:  # Serving all the mass costs at least as much as serving a share of it.
+        proof, share = certify(closer, k, progress), min(closer.total / field.total, 1.0)
+        return Certificate(share * proof.intercept, share * proof.slope)
     proofs = [Certificate(0.0, 0.0)]
     coarser: tuple[Lattice, Floats] | None = None
     finest = finest_epsilon(field, _MOST_CELLS)
-    budget = _WORK_A_FIT * max(1.0, k / 50) ** 0.5
+    budget = _WORK_A_FIT * min(max(1.0, k / 50) ** 0.5, 4.0)
     for number, (fineness, temperatures, most_steps) in enumerate(_LEVELS, 1):
         epsilon = max(math.sqrt(guide.cost) / fineness, finest)
         if coarser and epsilon == coarser[0].epsilon:
