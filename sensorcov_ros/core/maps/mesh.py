@@ -7,7 +7,7 @@ from scipy.spatial import Delaunay
 
 from sensorcov_ros.core.arrays import Ints
 from sensorcov_ros.core.maps.indexing import Places, cross, least_of_each, pairs, ragged, unit
-from sensorcov_ros.core.maps.outline import simplify
+from sensorcov_ros.core.maps.outline import essential
 from sensorcov_ros.core.maps.pieces import Pieces
 
 _LONGEST = 2.0  # Side of a triangle, in blocks.
@@ -16,12 +16,13 @@ _LONGEST = 2.0  # Side of a triangle, in blocks.
 def _along_walls(pieces: Pieces) -> Places:
     """Give pixel centres a little way in from the edge of Q, about a block apart."""
     space, side = pieces.space, pieces.side
-    loops = simplify(space.loops, max(1.5, side / 8))
+    inset = max(1.5, side / 8)
+    loops = space.loops.only(essential(space.loops, inset, inset))
     arriving, leaving = loops.legs()
     owner, step = ragged(np.ceil(np.abs(leaving) / side).astype(np.intp))
     on_wall = loops.places[owner] + leaving[owner] * step / np.bincount(owner)[owner]
     inward = 1j * unit(unit(leaving)[owner] + (step == 0) * unit(arriving)[owner])
-    pixels = space.pixels(on_wall + inward * max(1.5, side / 8))
+    pixels = space.pixels(on_wall + inward * inset)
     inside = space.mask.ravel()[pixels]
     places, step = space.centres(pixels[inside]), step[inside]
     piece = pieces.of(places)

@@ -96,14 +96,29 @@ def _tips(loops: Loops) -> Bools:
     return tips
 
 
-def essential(loops: Loops, inward: float, outward: float) -> Bools:
+def _flats(loops: Loops) -> Bools:
+    """Tell which corners end a long side that is not one step of a gentle slope."""
+    after, leaving = loops.following(), loops.legs()[1]
+    two_on, length = after[after], np.abs(leaving)
+    ratio = (leaving[two_on] / leaving).real
+    stairs = (length[after] == 1) & (ratio > 0.4) & (ratio < 2.5)
+    stairs[two_on[stairs]] = True
+    flats = (length >= 5) & ~stairs
+    flats[after[flats]] = True
+    return flats
+
+
+def essential(loops: Loops, inward: float, outward: float, *, flats: bool = False) -> Bools:
     """Choose corners by Douglas and Peucker's rule, on all the outlines at once.
 
     No corner that is left out lies more than `inward` pixels to the left of the new outline, nor
-    more than `outward` to its right. At least three corners of an outline stay.
+    more than `outward` to its right. At least three corners of an outline stay, and with
+    `flats`, so do the ends of its long level and upright sides.
     """
     places = loops.places
     kept = (np.diff(loops.loop, prepend=-1) != 0) | _tips(loops)
+    if flats:
+        kept |= _flats(loops)
     pending = np.flatnonzero(~kept)
     depth = 0
     while len(pending):
@@ -131,7 +146,7 @@ def essential(loops: Loops, inward: float, outward: float) -> Bools:
 
 def simplify(loops: Loops, tolerance: float) -> Loops:
     """Give outlines with few corners that stay within `tolerance` pixels of these."""
-    return loops.only(essential(loops, tolerance, tolerance))
+    return loops.only(essential(loops, tolerance, tolerance, flats=True))
 
 
 def triangulate(loops: Loops) -> tuple[Places, Ints]:

@@ -41,6 +41,13 @@ def test_q_is_the_radius_from_every_wall_to_within_a_pixel(radius):
     assert inside[gaps > radius + 1].all()
 
 
+def test_straight_walls_are_outlined_straight():
+    sides = field_on(two_halls(20), radius=3).boundary()
+    lines = np.abs(sides[:, 1] - sides[:, 0])
+    assert len(sides) < 30
+    assert (lines.min(axis=1)[lines.max(axis=1) > 5] == 0).all()
+
+
 def test_the_border_is_a_wall():
     field = field_on(np.ones((40, 60), dtype=bool), 0.1, origin=(1, 2, 0), radius=0.3)
     assert field.bounds == pytest.approx((1.3, 2.3, 6.7, 5.7))
