@@ -126,10 +126,11 @@ class FleetLink:
         now = self.now()
         status = self._participant.status(now) if now else Status('error', fault, {})
         status = self._amend_status(status)
+        held = [*self._node.subscriptions, *getattr(self._node, 'taps', ())]  # See switchboard.
         values = {
             **status.values,
             'messages_received': str(self.messages_received),
-            'subscriptions': str(sum(1 for _ in self._node.subscriptions)),
+            'subscriptions': str(len(held)),
             'use_sim_time': str(self.clock.simulated).lower(),
         }
         return Status('error', fault, values) if fault else status._replace(values=values)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 from collections.abc import Iterator
 from typing import Any
 
@@ -60,12 +61,18 @@ def build(args: argparse.Namespace, lifeline: Lifeline) -> Iterator[Node]:
             raise InputError(f'{part} is named twice: name each part once')
     loaded = load_scenario(args.scenario, robots=args.robots, seed=args.seed)
     scenario = for_simulator(loaded, args.sim)
-    if robots:
+    if len(robots) == 1:
         from sensorcov_ros.nodes.robot import RobotNode
 
-        options = lean_options() if len(robots) > 1 else {}
+        yield RobotNode(scenario, robots[0], lifeline)
+    elif robots:
+        from sensorcov_ros.nodes.switchboard import SharingRobotNode, Switchboard
+
+        board = Switchboard(robots[0], **lean_options())
+        yield board
         for name in robots:
-            yield RobotNode(scenario, name, lifeline, **options)
+            yield SharingRobotNode(scenario, name, lifeline, board, **lean_options())
+        gc.freeze()  # A full collection would otherwise stall every robot in the process.
     for part in args.parts:
         if part in _SERVICES and not lifeline.ending.is_set():
             yield _service(part, scenario, args)
