@@ -2,6 +2,9 @@
 
     python benchmarks/planning_peer.py [WORLDS]
 
+How well ClairvoyantCVT does varies by about 8% from world to world, so its rows take 64 worlds.
+The slower comparisons take the first 8.
+
 `field.cells` scores both sides. Each side is timed on the wall clock with its world ready. Ours is
 seeding and Lloyd's iteration, in one thread. The peer's is constructing NearOptimalCVT, which
 plans, with all the threads that it starts. A field builds tables from its raster once, on first
@@ -18,6 +21,8 @@ from cells import row
 from sensorcov_ros.core.bound.certificate import certify
 from sensorcov_ros.core.descent import descend
 from sensorcov_ros.core.planning import choose_seeds
+
+CLOSELY = 8
 
 
 def plan(world, seed, refine):
@@ -54,28 +59,34 @@ def clairvoyant(world):
 
 
 def main(worlds):
-    print('world   plan  seconds     full  seconds  NearOptimal  seconds  Clairvoyant    bound')
-    results, tables = [], 0.0
+    print('world    plan  seconds    full  Clairvoyant  NearOptimal  seconds   bound')
+    every, first = [], []
     for seed in range(worlds):
         world = peer.default_world(seed)
-        tables += setting_up(world)
-        ours = *plan(world, seed, 'swap'), *plan(world, seed, 'full')
-        bound = certify(world.field, len(world.starts)).lower_bound(len(world.starts))
-        results.append((*ours, *near_optimal(world), clairvoyant(world), bound))
-        line = '{:5} {:6.0f} {:8.2f} {:8.0f} {:8.2f} {:12.0f} {:8.1f} {:12.0f} {:8.0f}'
-        print(line.format(seed, *results[-1]), flush=True)
-    cost, took, full, _, near, near_took, driven, bound = np.array(results).T
-    cold = near_took.sum() / (took.sum() + tables)
-    print(f'With {tables / worlds:.2f} s to build our field counted, plan is {cold:.0f}× faster.')
-    print(f'No planner can do better than {np.mean(bound / driven):.3f} of ClairvoyantCVT here.')
+        tables = setting_up(world)
+        cost, took = plan(world, seed, 'swap')
+        full = plan(world, seed, 'full')[0]
+        line = ''
+        if seed < CLOSELY:
+            near, near_took = near_optimal(world)
+            bound = certify(world.field, len(world.starts)).lower_bound(len(world.starts))
+            first.append((cost / near, took, tables, near_took, full / bound))
+            line = f' {near:12.0f} {near_took:8.1f} {bound:7.0f}'
+        driven = clairvoyant(world)
+        every.append((cost / driven, full / driven))
+        print(f'{seed:5} {cost:7.0f} {took:8.2f} {full:7.0f} {driven:12.0f}{line}', flush=True)
+    default, full = np.mean(every, axis=0)
+    error = f'± {np.std(every, axis=0)[0] / np.sqrt(worlds):.3f}, standard error'
+    against_near, took, tables, near_took, gap = np.mean(first, axis=0)
+    cold = f'{near_took / (took + tables):.0f} with the building of our field'
     print(f'\n{"measure":<46}{"found":>9}  must    aim')
     return [
-        row('cost of plan / ClairvoyantCVT', np.mean(cost / driven), '≤ 0.88'),
-        row('cost with full / ClairvoyantCVT', np.mean(full / driven), '≤ 0.88', '≤ 0.82'),
-        row('time of NearOptimalCVT / plan', near_took.sum() / took.sum(), '≥ 20', '≥ 50'),
-        row('cost of plan / NearOptimalCVT', np.mean(cost / near), '≤ 1'),
+        row('cost of plan / ClairvoyantCVT', default, '≤ 0.88', note=error),
+        row('cost with full / ClairvoyantCVT', full, '≤ 0.88', '≤ 0.82', f'{gap:.3f} × the bound'),
+        row('time of NearOptimalCVT / plan', near_took / took, '≥ 20', '≥ 50', cold),
+        row('cost of plan / NearOptimalCVT', against_near, '≤ 1'),
     ]
 
 
 if __name__ == '__main__':
-    sys.exit(0 if all(main(int(sys.argv[1]) if sys.argv[1:] else 8)) else 1)
+    sys.exit(0 if all(main(int(sys.argv[1]) if sys.argv[1:] else 64)) else 1)
