@@ -6,19 +6,23 @@ import contextlib
 import math
 import time
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from sensorcov_ros.cli.common import say
+from sensorcov_ros.cli.process import Process
 from sensorcov_ros.cli.processes import Lineup
 from sensorcov_ros.errors import InputError
 from sensorcov_ros.fleet.frame import Frame
 from sensorcov_ros.fleet.messages import DESCENT, GONE, SETTLED, TRANSIT, WAITING
 from sensorcov_ros.fleet.report import Report
+from sensorcov_ros.fleet.roll import some_of
 from sensorcov_ros.scenario.model import Scenario
 
 _LINES_APART = 2.0
 _POSES_LATE = 8.0
+_DISCOVERY = 5.0
 _PHASES = {
     WAITING: 'waiting',
     TRANSIT: 'in transit',
@@ -43,10 +47,13 @@ class Monitor:
         self.converged = False
         self._lineup = lineup
         self._report = Report(scenario)
-        self._began = self._up_at = self._said_at = time.monotonic()
+        self._began = self._up_at = self._met_at = self._said_at = time.monotonic()
         self._origin = math.inf
         self._said = ''
         self._starting = list(lineup.processes)
+        self._listed = set(scenario.names)
+        self._heard: set[str] = set()
+        self._unheard: list[str] = []
         self._window = None
         with contextlib.ExitStack() as tidy:
             if window:
@@ -69,8 +76,8 @@ class Monitor:
     def frames(self) -> list[Frame]:
         return self._report.frames
 
-    def advance(self, seconds: float) -> None:
-        """Listen for this long, then take a frame."""
+    def advance(self, seconds: float, running: Sequence[Process]) -> None:
+        """Listen for this long, then take a frame. The robots of `running` must be heard."""
         self._host.spin(seconds)
         if self._starting:
             self._starting = [process for process in self._starting if process.starting()]
@@ -79,7 +86,14 @@ class Monitor:
         if frame is not None and frame.names:  # Time counts from the first robot heard.
             self._origin = min(self._origin, frame.time)
             self._report.add(replace(frame, time=frame.time - self._origin))
-        self.converged = not self._starting and self._watch.converged()
+            if not self._heard.issuperset(frame.names):
+                self._heard.update(frame.names)
+                self._met_at = time.monotonic()
+        self._unheard = [n for each in running for n in each.robots if n not in self._heard]
+        # Robots that run elsewhere may be absent, or just not discovered yet.
+        complete = self._listed <= self._heard or time.monotonic() - self._met_at > _DISCOVERY
+        ready = complete and not (self._starting or self._unheard)
+        self.converged = ready and self._watch.converged()
         if self._window is not None:
             self._window.update(self._report.frames)
         if time.monotonic() - self._said_at >= _LINES_APART:
@@ -105,6 +119,7 @@ class Monitor:
             return "waiting for the robots' poses" + '; `sensorcov doctor` can tell why' * late
         counts = Counter(frame.phases)
         line = ', '.join(f'{counts[key]} {words}' for key, words in _PHASES.items() if counts[key])
+        line += f'; no pose from {some_of(self._unheard)}' if self._unheard else ''
         cost = frame.cost()
         line += '' if cost is None else f'; cost {cost:.4g} m²'
         if self.converged:  # Said once, however the last digit of the cost flickers.

@@ -17,8 +17,8 @@ class Process:
     argv: tuple[str, ...]
     ready: Path | None = None
     """The file that one of our processes makes once its nodes are up."""
-    drives: bool = False
-    """Whether it hosts robots, which must send their last command while their bases listen."""
+    robots: tuple[str, ...] = ()
+    """The robots that it hosts, which must send their last command while their bases listen."""
     essential: bool = False
     """Whether the run ends with it, as when a simulator's window is closed."""
 

@@ -89,7 +89,7 @@ def line_up(
         argv += ['--robots', str(request.robots)] if request.robots else []
         argv += [] if sys.platform == 'linux' else ['--parent', str(os.getpid())]
         argv += ['--ready', str(ready), *ros_args]
-        return Process(name, tuple(argv), ready, drives=hosted[0] not in SERVICES)
+        return Process(name, tuple(argv), ready, () if name in SERVICES else tuple(hosted))
 
     processes = []
     if sim == 'gazebo':

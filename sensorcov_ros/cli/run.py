@@ -117,7 +117,7 @@ def _supervise(
         if monitor is None:
             time.sleep(_TICK)
         else:
-            monitor.advance(_TICK)
+            monitor.advance(_TICK, supervisor.running)
         for process, status in supervisor.ended():
             if supervisor.interrupted:
                 return ''

@@ -122,7 +122,7 @@ class Supervisor:
             shutil.rmtree(self._folder, ignore_errors=True)
 
     def _robots(self) -> list[Process]:
-        return [process for process in self.running if process.drives]
+        return [process for process in self.running if process.robots]
 
     def _tell(self, processes: Iterable[Process]) -> None:
         for process in processes:

@@ -42,7 +42,7 @@ def test_every_part_runs_once_in_few_enough_processes(lineup, monkeypatch, count
     robots = [f'robot_{index}' for index in range(count)]
     parts = [part for process in processes for part in hosted(process)]
     assert sorted(parts) == sorted(['coordinator', 'markers', 'simulator', *robots])
-    groups = [hosted(process) for process in processes if process.drives]
+    groups = [hosted(process) for process in processes if process.robots]
     assert [name for group in groups for name in group] == robots
     assert (len(groups) == count) == (count <= MOST_ALONE)
     assert max(map(len, groups)) - min(map(len, groups)) <= 1

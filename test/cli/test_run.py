@@ -181,6 +181,19 @@ def test_the_fleet_carries_on_when_a_process_dies_later(graph):
     assert math.dist(view.positions['robot_0'], (1, 1)) < 0.3  # The body may be in the way.
 
 
+def test_a_robot_that_is_never_heard_is_not_convergence(graph):
+    starts = {'seen': (1.0, 1.0, 0.0)}
+    scenario = turtlebots(
+        graph.folder, {**starts, 'unseen': (0.2, 0.2, 0.0)}, seeding={'method': 'none'}
+    )
+    TurtleBot(graph, 'seen', starts['seen'])
+    run = graph.start(*RUN, scenario, '--only', 'seen,unseen', '--until-converged')
+    graph.until(lambda: '1 settled; no pose from unseen' in run.log, 'the progress to say so')
+    time.sleep(4.0)  # Past the calm and the wait for discovery.
+    assert run.stop() == 1, run.log
+    assert 'had not converged' in run.log
+
+
 def test_a_timeout_before_convergence_is_a_failure(graph):
     scenario = square(graph.folder, 1)
     options = ['--only', 'robot_0', '--until-converged', '--timeout', '0.2', '--json']

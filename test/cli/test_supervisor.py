@@ -32,7 +32,7 @@ import sys, time
 from sensorcov_ros.cli.process import Process
 from sensorcov_ros.cli.supervisor import Supervisor
 with Supervisor() as supervisor:
-    supervisor.start([Process('robot', tuple(sys.argv[1:]), drives=True)])
+    supervisor.start([Process('robot', tuple(sys.argv[1:]), robots=('tb',))])
     while not supervisor.interrupted:
         time.sleep(0.01)
 """
@@ -52,7 +52,7 @@ def until(condition):
 
 
 def test_robots_end_before_their_simulator_is_told_to(tmp_path):
-    processes = [child(tmp_path, 'simulator'), child(tmp_path, 'robot', 0.2, drives=True)]
+    processes = [child(tmp_path, 'simulator'), child(tmp_path, 'robot', 0.2, robots=('tb',))]
     with Supervisor() as supervisor:
         supervisor.start(processes)
         until(lambda: not any(process.starting() for process in processes))
@@ -62,7 +62,7 @@ def test_robots_end_before_their_simulator_is_told_to(tmp_path):
 
 
 def test_processes_that_will_not_end_are_killed_in_time(tmp_path):
-    processes = [child(tmp_path, 'simulator', 100), child(tmp_path, 'robot', 100, drives=True)]
+    processes = [child(tmp_path, 'simulator', 100), child(tmp_path, 'robot', 100, robots=('tb',))]
     with Supervisor() as supervisor:
         supervisor.start(processes)
         until(lambda: not any(process.starting() for process in processes))
