@@ -52,7 +52,9 @@ class Interlocks:
         if self._poses.pose is None:
             return f'no pose yet on {self._member.pose.topic}'
         if now - self._poses.measured_at > POSE_TIMEOUT:
-            return f'the pose on {self._member.pose.topic} has gone stale'
+            source = self._member.pose
+            topic = source.odom_topic if source.source == 'amcl' else source.topic
+            return f'the pose on {topic} has gone stale'
         return ''
 
     def reason(self, now: float, waiting: bool) -> str:

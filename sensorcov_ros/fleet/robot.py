@@ -275,7 +275,7 @@ class Robot(Participant):
 
     def _overdue(self, now: float) -> bool:
         self._first_step = min(self._first_step, now)
-        return now - self._first_step > 3.0
+        return now - self._first_step > 8.0
 
     def _describe(self, now: float) -> Status:
         mission, hold, pose = self._mission, self._hold(now), self._filter.pose

@@ -6,6 +6,7 @@ trailing items are ignored, so that a later release can add to both.
 
 from __future__ import annotations
 
+import functools
 import json
 import re
 import types
@@ -28,6 +29,7 @@ def encode(message: State | Briefing | DensitySync) -> str:
     return json.dumps(message._asdict(), separators=(',', ':'))
 
 
+@functools.lru_cache(maxsize=2)  # Robots that share a process are handed one text in turn.
 def decode(kind: type[Message], text: str) -> Message:
     """Read a message of the given kind, or raise MessageError."""
     try:

@@ -1,8 +1,6 @@
 """The colours that pictures and RViz share. Nothing here needs matplotlib."""
 
-from sensorcov_ros.scenario.colours import Colour, nth_colour
-
-__all__ = ['INK', 'SILENT', 'UNCOVERED', 'WALL', 'WHITE', 'Colour', 'nth_colour']
+from sensorcov_ros.scenario.colours import Colour
 
 WHITE: Colour = (1.0, 1.0, 1.0)
 INK: Colour = (0.13, 0.16, 0.21)

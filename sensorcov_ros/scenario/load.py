@@ -99,4 +99,6 @@ def load_scenario(
     checks.check_seeding(scenario, top['seeding'], top['robots'])
     if not top['lloyd']['tolerance'].given:
         lloyd = replace(lloyd, tolerance=settings.default_tolerance(area))
-    return replace(scenario, lloyd=lloyd, warnings=tuple(warnings))
+    loaded = replace(scenario, lloyd=lloyd, warnings=tuple(warnings))
+    loaded.field()  # Take over the built field while `scenario` still keeps it alive.
+    return loaded
