@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import select
 import time
 from collections.abc import Callable
 from functools import partial
@@ -29,7 +31,14 @@ Handler = Callable[[float, Any], None]
 
 
 def log(node: Node, notice: Notice) -> None:
-    """Write a notice to the node's log."""
+    """Write a notice to the node's log, unless that would block.
+
+    rclpy logs with the interpreter's lock held, so a full pipe or Ctrl-S in the terminal would
+    freeze every thread while the base kept its last command.
+    """
+    with contextlib.suppress(OSError):  # A closed stream blocks nothing.
+        if len(select.select([], [1, 2], [], 0)[1]) < 2:
+            return
     logger = node.get_logger()
     if notice.level == 'error':  # rclpy allows one severity for each line of source.
         logger.error(notice.text)

@@ -12,14 +12,14 @@ from std_msgs.msg import String
 from sensorcov_ros.errors import InputError, MessageError
 from sensorcov_ros.fleet import wire
 from sensorcov_ros.fleet.freshness import OutdatedError
-from sensorcov_ros.fleet.messages import Briefing, Outbox, Status
+from sensorcov_ros.fleet.messages import Briefing, Notice, Outbox, Status
 from sensorcov_ros.fleet.robot import Robot
 from sensorcov_ros.nodes import convert, qos, topics
 from sensorcov_ros.nodes.clock import steady_timer
 from sensorcov_ros.nodes.drives import VelocityDrive
 from sensorcov_ros.nodes.endpoints import advertise
 from sensorcov_ros.nodes.lifeline import Lifeline
-from sensorcov_ros.nodes.link import FleetLink
+from sensorcov_ros.nodes.link import FleetLink, log
 from sensorcov_ros.nodes.nav2_drive import Nav2Drive
 from sensorcov_ros.nodes.pose_sources import PoseInput
 from sensorcov_ros.scenario.model import Member, Scenario
@@ -115,7 +115,7 @@ class RobotNode(Node):
             self._drive_checked_at = time.monotonic()
             self._drive_fault = self._drive.fault()
             if self._drive_fault:
-                self.get_logger().warning(self._drive_fault)
+                log(self, Notice('warn', self._drive_fault))
 
     def _amend(self, status: Status) -> Status:
         if self._drive_fault:
