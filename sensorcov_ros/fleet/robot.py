@@ -31,6 +31,7 @@ from sensorcov_ros.fleet.participant import COORDINATOR, Participant, usable
 from sensorcov_ros.fleet.pilot import Pilot, Situation
 from sensorcov_ros.fleet.pose_filter import PoseFilter
 from sensorcov_ros.fleet.quorum import Quorum
+from sensorcov_ros.fleet.robot_status import RobotStatus
 from sensorcov_ros.scenario.model import Scenario
 
 
@@ -55,8 +56,7 @@ class Robot(Participant):
         self._state: State | None = None
         self._quorum = Quorum(name, scenario.radio)
         self._interlocks = Interlocks(scenario, self.member, self._filter, self._pause)
-        self._told = (WAITING, '')
-        self._first_step = math.inf
+        self._status = RobotStatus(self._mission, self._neighbours, self._filter, self._notices)
 
     @property
     def phase(self) -> str:
@@ -147,7 +147,7 @@ class Robot(Participant):
     def _decide(self, now: float) -> Outbox:
         pose = self._filter.pose
         if pose is None:
-            self._tell(now, self._hold(now))
+            self._status.log(now, self._hold(now), bool(self._interlocks.pose_fault))
             return Outbox()
         mission, neighbours = self._mission, self._neighbours
         before = mission.phase
@@ -169,7 +169,7 @@ class Robot(Participant):
                 self._orders.arrive()
                 self._review_at = now
         self._filter.command(now, command)
-        self._tell(now, hold)
+        self._status.log(now, hold, bool(self._interlocks.pose_fault))
         outbox = Outbox(neighbours.follow_poses, neighbours.follow_states, command=command)
         outbox.target = mission.target
         if not self._interlocks.pose_problem(now):
@@ -260,48 +260,5 @@ class Robot(Participant):
             self._state = state._replace(neighbours=gossip, offer=trader.offer, reply=trader.reply)
             outbox.state = self._state
 
-    def _tell(self, now: float, hold: str) -> None:
-        """Log each hold and each long stage, but not every pause for breath in the descent."""
-        stage = DESCENT if self.phase == SETTLED else self.phase
-        if (
-            hold
-            and hold != PAUSED
-            and (self._filter.pose or self._interlocks.pose_fault or self._overdue(now))
-        ):
-            self._notices.nag(now, 'hold', 'warn', f'standing still: {hold}')
-        if (stage, hold == PAUSED) != (self._told[0], self._told[1] == PAUSED):
-            self._notices.say('info', self._describe(now).summary)
-        self._told = stage, hold
-
-    def _overdue(self, now: float) -> bool:
-        self._first_step = min(self._first_step, now)
-        return now - self._first_step > 8.0
-
     def _describe(self, now: float) -> Status:
-        mission, hold, pose = self._mission, self._hold(now), self._filter.pose
-        peers = self._neighbours.peers.values()
-        goal = '({:.2f}, {:.2f})'.format(*mission.goal) if mission.goal else ''
-        centroid = None if mission.goal else mission.cell.centroid
-        values = {
-            'phase': self.phase,
-            'hold': hold,
-            'pose_age': f'{now - self._filter.measured_at:.3f}',
-            'neighbours': ','.join(sorted(peer.name for peer in peers if not peer.silent)),
-            'silent': ','.join(sorted(peer.name for peer in peers if peer.silent)),
-            'goal': goal,
-            'centroid_distance': f'{math.dist(pose[:2], centroid):.3f}'
-            if pose and centroid
-            else '',
-            'latency': f'{self._neighbours.latency:.3f}',
-        }
-        if hold:
-            return Status('warn' if hold == PAUSED else 'error', hold, values)
-        if mission.blocked:
-            return Status('warn', 'blocked short of the centroid', values)
-        summary = {
-            WAITING: 'waiting for a goal',
-            TRANSIT: f'driving to {goal}',
-            DESCENT: 'descending to the centroid',
-            SETTLED: 'at the centroid',
-        }
-        return Status('ok', summary[self.phase], values)
+        return self._status.describe(now, self._hold(now))
