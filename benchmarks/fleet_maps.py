@@ -1,6 +1,7 @@
 """Unicycles that start together on Nav2 maps: convergence, clearance, cost and step time."""
 
 import argparse
+import gc
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -51,7 +52,9 @@ def one(job):
     robots = {'count': count, 'model': 'unicycle', 'radius': RADIUS}
     scenario = scenario_of(region={'map': str(path.resolve())}, robots=robots)
     seconds = []
+    gc.disable()  # Collecting this script's own records would be charged to some robot's step.
     run = trial(timed(World(scenario, seed), seconds), 1500)
+    gc.enable()
     field = scenario.field()
     best = central_cost(field, count)
     spare = wall_clearance(scenario, run.poses) - (RADIUS - scenario.region.map.resolution)

@@ -19,6 +19,8 @@ _ROUGH, _FINE = 2e-5, 1e-9
 """Relative gains in a step below which a polish stops: to compare placements, and to finish."""
 _SAME, _REPEATS = 5e-4, 3
 """The search ends once so many fresh draws have led to the best cost, within this share."""
+_MAP_SEARCHES = 18
+"""Over k, the extra searches on a map, where walls give a small fleet deep local minima."""
 
 
 def _swapped(
@@ -41,8 +43,11 @@ def swap(
 ) -> Floats:
     """Improve (k, 2) seeds by D²-sampled swaps among the candidates of `metric`."""
     # The search lowers the grid's Φ, and on a coarse grid H need not follow.
-    swapped = _swapped(metric, seeds, rng, progress)
-    return min(seeds, swapped, key=lambda sites: field.cells(sites).cost)
+    found = [seeds, _swapped(metric, seeds, rng, progress)]
+    k = len(seeds)
+    for _ in range(0 if field.euclidean or k == 1 else min(_MAP_SEARCHES // k, 3)):
+        found.append(_swapped(metric, metric.points[draw(metric, k, rng)], rng))
+    return min(found, key=lambda sites: field.cells(sites).cost)
 
 
 def _quasi_newton(field: Field, positions: Floats, stop: float) -> Floats:
