@@ -14,10 +14,14 @@ from sensorcov_ros.scenario.model import Scenario
 
 
 class Observer(Watcher):
-    """Hears everything and commands nothing."""
+    """Hears everything and commands nothing.
 
-    def __init__(self, scenario: Scenario) -> None:
+    In a fleet of more than `most_poses` robots it makes do with the positions in their states.
+    """
+
+    def __init__(self, scenario: Scenario, most_poses: float = math.inf) -> None:
         super().__init__(scenario, 'observer', 0.2)
+        self._most_poses = most_poses
         self.seed: int | None = None
         self._goals: dict[str, Goal] = {}
         self._started = math.inf
@@ -83,7 +87,7 @@ class Observer(Watcher):
             for name, goal in self._goals.items()
             if name in everyone or name in self._roll
         }
-        return Outbox(everyone, everyone)
+        return Outbox(everyone if len(everyone) <= self._most_poses else frozenset(), everyone)
 
     def _describe(self, now: float) -> Status:
         phases = [self._phase(now, entry) for entry in self._roll.values()]

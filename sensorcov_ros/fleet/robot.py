@@ -50,7 +50,8 @@ class Robot(Participant):
         pilot = Pilot(scenario, self.member, self._neighbours)
         self._mission = Mission(scenario, self.member, pilot, self._notices, rng)
         self._listed = name in scenario.names
-        self._state_period = min(0.5, scenario.radio.timeout / 4)
+        steps = math.ceil(min(0.5, scenario.radio.timeout / 4) / self.period - 1e-9)
+        self._state_period = steps * self.period
         self._stagger = rng.random()
         self._review_at = -math.inf
         self._state: State | None = None

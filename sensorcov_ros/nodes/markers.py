@@ -24,6 +24,8 @@ from sensorcov_ros.plots.history import Reading, read
 from sensorcov_ros.scenario.model import Scenario
 
 _PERIOD = 0.1
+_MOST_POSES = 50
+"""A larger fleet is drawn less often than its states come, so its poses would be wasted."""
 _SHARE = 0.1
 """Of one core, for the cells and again for the rest, so that slow cells do not hold up robots."""
 _LONGEST_PAUSE = 5.0
@@ -75,7 +77,7 @@ class MarkerNode(Node):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__('coverage_markers')
         self._frame_id = scenario.frame
-        self._observer = Observer(scenario)
+        self._observer = Observer(scenario, _MOST_POSES)
         self._link = FleetLink(self, self._observer, scenario, name='markers')
         self._scene = MarkerScene(scenario)
         self._markers = advertise(self, MarkerArray, '/coverage/markers', qos.RELIABLE)
