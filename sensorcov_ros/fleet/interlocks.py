@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from sensorcov_ros.errors import InputError
 from sensorcov_ros.fleet.pause import Pause
 from sensorcov_ros.fleet.pose_filter import PoseFilter
 from sensorcov_ros.scenario.model import Member, Scenario
@@ -32,6 +33,11 @@ class Interlocks:
         self._pause = pause
         grid = scenario.region.map
         widest = max(other.radius for other in scenario.members)
+        if grid is not None and member.radius > widest:
+            raise InputError(
+                f'{scenario.path}: robots.radius: {member.name} is not listed, and is wider than '
+                f'the {widest:g} m that the map keeps clear; add it to robots.members'
+            )
         self._farthest = math.inf if grid is None else widest + 2 * grid.resolution
 
     def check_place(self) -> None:

@@ -92,6 +92,8 @@ class Robot(Participant):
             self._orders.hear_briefing(now, briefing)
             if briefing.instance == self._instance and briefing.neighbours:
                 self._neighbours.introduce(now, briefing.neighbours)
+                for seen in briefing.neighbours:  # If none is ever heard, the radio is at fault.
+                    self._expect(now, seen)
                 self._review_at = now
         else:
             self._distrust(now)
@@ -109,9 +111,7 @@ class Robot(Participant):
                 self._interlocks.twin_until = now + self.scenario.radio.timeout
                 self._alarm_twins(now, self.name)
             return
-        pose, reach = self._filter.pose, self.scenario.radio.range
-        leaving = pose is not None and math.dist(pose[:2], sender.position) > EDGE * reach
-        self._quorum.hear(now, sender.name, leaving)
+        self._expect(now, sender)
         familiar = self._compare_notes(now, sender.name, state)
         if familiar:
             self._orders.hear_peer(now, state)
@@ -137,6 +137,12 @@ class Robot(Participant):
 
     def _take_pose(self, now: float, news: PoseNews) -> None:
         self._neighbours.hear_pose(now, news)
+
+    def _expect(self, now: float, other: Sighting) -> None:
+        """Count a robot among those whose silence would be a warning."""
+        pose, reach = self._filter.pose, self.scenario.radio.range
+        leaving = pose is not None and math.dist(pose[:2], other.position) > EDGE * reach
+        self._quorum.hear(now, other.name, leaving)
 
     def _distrust(self, now: float) -> None:
         wait = self.scenario.radio.timeout + 2 * self._beacon.period

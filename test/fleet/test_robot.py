@@ -6,6 +6,7 @@ import random
 import pytest
 from support.fleets import scenario_of
 
+from sensorcov_ros.errors import InputError
 from sensorcov_ros.fleet.messages import STOP, Goal, Pose, PoseNews
 from sensorcov_ros.fleet.robot import Robot
 from sensorcov_ros.scenario.load import shipped
@@ -122,3 +123,10 @@ def test_on_a_map_a_pose_inside_an_obstacle_is_reported_by_name_and_position():
     bench = Bench(pose=(16.5, 9.6, 0.0), region=office)
     assert {bench.run(0.1) for _ in range(40)} == {STOP}
     assert any('robot_0 at (16.5, 9.6) is inside an obstacle' in line for line in bench.log)
+
+
+def test_an_unlisted_robot_wider_than_the_map_allows_for_is_refused():
+    office = {'map': str(shipped('maps/office.yaml'))}
+    robots = {'radius': 0.3, 'members': [{'name': 'small', 'radius': 0.1}]}
+    with pytest.raises(InputError, match='guest is not listed, and is wider'):
+        Bench('guest', region=office, robots=robots)

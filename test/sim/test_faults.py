@@ -72,6 +72,14 @@ def test_when_the_whole_network_drops_out_nobody_drives_blind():
     assert trial(world).converged
 
 
+def test_robots_that_hear_the_coordinator_but_never_each_other_stay_put():
+    world = World(scenario_of(robots={'count': 5}, sim={'loss': 1.0}), 1)
+    run = record(world, 60)
+    assert np.ptp(run.poses[..., :2], axis=0).max() < 0.3
+    assert run.least_gap > 0
+    assert any('radio is probably down' in warning for warning in run.warnings)
+
+
 @pytest.mark.parametrize('count', [4, 5])
 def test_one_side_of_a_partition_stands_still_and_the_healed_fleet_converges_as_one(count):
     world = settled(count, sim={'loss': 0.2})
