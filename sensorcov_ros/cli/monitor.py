@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import math
 import time
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,7 +14,6 @@ from sensorcov_ros.cli.process import Process
 from sensorcov_ros.cli.processes import Lineup
 from sensorcov_ros.errors import InputError
 from sensorcov_ros.fleet.frame import Frame
-from sensorcov_ros.fleet.messages import DESCENT, GONE, SETTLED, TRANSIT, WAITING
 from sensorcov_ros.fleet.report import Report
 from sensorcov_ros.fleet.roll import some_of
 from sensorcov_ros.scenario.model import Scenario
@@ -23,13 +21,6 @@ from sensorcov_ros.scenario.model import Scenario
 _LINES_APART = 2.0
 _POSES_LATE = 8.0
 _DISCOVERY = 5.0
-_PHASES = {
-    WAITING: 'waiting',
-    TRANSIT: 'in transit',
-    DESCENT: 'descending',
-    SETTLED: 'settled',
-    GONE: 'silent',
-}
 
 
 class Monitor:
@@ -117,8 +108,7 @@ class Monitor:
         if not frame.names:
             late = time.monotonic() - self._up_at > _POSES_LATE
             return "waiting for the robots' poses" + '; `sensorcov doctor` can tell why' * late
-        counts = Counter(frame.phases)
-        line = ', '.join(f'{counts[key]} {words}' for key, words in _PHASES.items() if counts[key])
+        line = frame.doing()
         line += f'; no pose from {some_of(self._unheard)}' if self._unheard else ''
         cost = frame.cost()
         line += '' if cost is None else f'; cost {cost:.4g} m²'

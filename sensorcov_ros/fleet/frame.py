@@ -6,6 +6,15 @@ from dataclasses import dataclass
 
 from sensorcov_ros.core.arrays import Bools, Floats
 from sensorcov_ros.core.field import Field
+from sensorcov_ros.fleet.messages import DESCENT, GONE, SETTLED, TRANSIT, WAITING
+
+_PHASES = {
+    WAITING: 'waiting',
+    TRANSIT: 'in transit',
+    DESCENT: 'descending',
+    SETTLED: 'settled',
+    GONE: 'silent',
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,3 +41,8 @@ class Frame:
         if not self.covering.any():
             return None
         return self.field.cells(self.poses[self.covering, :2]).cost
+
+    def doing(self) -> str:
+        """Count the robots by phase, in words; '' if there are none."""
+        counts = [(self.phases.count(phase), words) for phase, words in _PHASES.items()]
+        return ', '.join(f'{count} {words}' for count, words in counts if count)

@@ -14,7 +14,6 @@ from matplotlib.patches import Patch
 
 from sensorcov_ros.core.arrays import Bounds, Floats
 from sensorcov_ros.fleet.frame import Frame
-from sensorcov_ros.fleet.messages import DESCENT, GONE, SETTLED, TRANSIT, WAITING
 from sensorcov_ros.plots.backdrop import STRENGTHS, UNKNOWN, Backdrop
 from sensorcov_ros.plots.chart import CostChart
 from sensorcov_ros.plots.colours import INK, SILENT, UNCOVERED, WALL
@@ -38,13 +37,6 @@ _SYMBOLS: dict[str, dict] = {
     'new density': {'color': SILENT, 'linewidth': 1, 'linestyle': '--'},
 }
 _AREAS: dict = {'cell': (*_BLUE, 0.35), 'wall': WALL, 'unknown': UNKNOWN}
-_PHASES = {
-    WAITING: 'waiting',
-    TRANSIT: 'in transit',
-    DESCENT: 'descending',
-    SETTLED: 'settled',
-    GONE: 'silent',
-}
 
 
 def cost_text(cost: float) -> str:
@@ -55,10 +47,8 @@ def cost_text(cost: float) -> str:
 def run_caption(reading: Reading) -> str:
     """Say when a frame was taken, what the robots were doing and how well they covered."""
     frame = reading.frame
-    counts = [(frame.phases.count(phase), words) for phase, words in _PHASES.items()]
-    doing = ', '.join(f'{count} {words}' for count, words in counts if count)
     cost = [] if reading.cells is None else [cost_text(reading.cost)]
-    return '   ·   '.join([f'{frame.time:.1f} s', *cost, doing or 'no robot seen'])
+    return '   ·   '.join([f'{frame.time:.1f} s', *cost, frame.doing() or 'no robot seen'])
 
 
 def bare_frame(scenario: Scenario) -> Frame:
