@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from sensorcov_ros.fleet.messages import Notice
 
 _REPEAT_AFTER = 5.0
@@ -20,7 +22,7 @@ class Notices:
 
     def nag(self, now: float, subject: str, level: str, text: str) -> None:
         """Queue a line, unless one on the same subject went out in the last five seconds."""
-        if now - self._said.get(subject, now - _REPEAT_AFTER) >= _REPEAT_AFTER:
+        if now - self._said.get(subject, -math.inf) >= _REPEAT_AFTER:
             self._said = {key: at for key, at in self._said.items() if now - at < _REPEAT_AFTER}
             self._said[subject] = now
             self.say(level, text)
