@@ -64,7 +64,7 @@ class Participant(ABC):
 
     def on_pause(self, now: float, paused: bool) -> None:
         """Take an order to pause or resume."""
-        self._pause.order(paused)
+        self._pause.order(now, paused)
 
     def on_density_grid(self, now: float, grid: Raster) -> None:
         """Replace φ, hot spot and all, unless the grid has no mass in the region."""
@@ -109,7 +109,7 @@ class Participant(ABC):
 
     def _compare_notes(self, now: float, sender: str, message: State | Briefing) -> bool:
         """Learn the pause and the density from a message; tell if its sender shares our world."""
-        self._pause.merge(message.pauses)
+        self._pause.merge(now, message.pauses)
         if message.fingerprint != self._fingerprint:
             self._alarm(
                 now,

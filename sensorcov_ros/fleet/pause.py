@@ -1,30 +1,80 @@
-"""Whether the fleet is paused, remembered by every node for those that start later."""
+"""Whether the fleet is paused, and whether an order to resume is newer than the pause.
+
+DDS resends a lost message, and keeps no order between publishers. So "resume, then pause" can
+arrive as "pause, then resume".
+"""
 
 from __future__ import annotations
+
+import math
+from collections import deque
+
+RESENDS_END = 10.0
+"""Seconds by which a lost message is taken to have been resent: three heartbeats of Fast DDS."""
+_HEARTBEAT = 3.0
+_UNSTAMPED_DOUBT = 1.0
 
 
 class Pause:
     """A count of pauses and resumptions that nodes pass on. The highest wins; odd is paused.
 
     A node that heard the pause itself resumes only when it hears the resumption itself, since a
-    higher count may come from the far side of a partition and predate the pause.
+    higher count may come from the far side of a partition and predate the pause. One that has
+    only just been told of the pause cannot date it, so it leaves the count to those that can.
     """
 
     def __init__(self) -> None:
         self.count = 0
         self._ordered = False
+        self._told_at = -math.inf
 
     @property
     def active(self) -> bool:
         return self._ordered or self.count % 2 == 1
 
-    def order(self, paused: bool) -> None:
+    def order(self, now: float, paused: bool) -> None:
         """Take a message from `/coverage/pause`."""
         self._ordered = paused
-        if paused != (self.count % 2 == 1):
+        if paused:
+            self._told_at = -math.inf
+        if paused != (self.count % 2 == 1) and now - self._told_at >= RESENDS_END:
             self.count += 1
 
-    def merge(self, count: int) -> None:
+    def merge(self, now: float, count: int) -> None:
         """Take another node's count."""
         if count > self.count:
-            self.count = count
+            self.count, self._told_at = count, now
+
+
+class RecentPauses:
+    """The orders to pause that a late resumption could still overtake.
+
+    `now` is in real seconds on the receiver's clock. `sent` is in seconds on the publisher's, or
+    None where the middleware does not say.
+    """
+
+    def __init__(self) -> None:
+        self._heard: deque[tuple[float, float | None]] = deque()
+
+    def add(self, now: float, sent: float | None) -> None:
+        """Note an order to pause."""
+        self._forget(now)
+        self._heard.append((now, sent))
+
+    def all_precede(self, now: float, sent: float | None) -> bool:
+        """Tell whether a resumption was sent after every one of them.
+
+        Where the publishers' clocks agree, 0 < sent - pause's sent <= now - pause's arrival + its
+        delay. Anything else is an older message, or a clock that proves nothing.
+        """
+        self._forget(now)
+        return all(
+            now - heard > _UNSTAMPED_DOUBT
+            if sent is None or paused is None
+            else 0 < sent - paused <= now - heard + _HEARTBEAT
+            for heard, paused in self._heard
+        )
+
+    def _forget(self, now: float) -> None:
+        while self._heard and now - self._heard[0][0] > RESENDS_END:
+            self._heard.popleft()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import partial, wraps
 from typing import Any
 
 from rclpy.node import Node
@@ -20,6 +20,23 @@ _LINGER = 1.0
 _COPIES_WITHIN = 0.2
 REPLAYS_END = 5.0
 """Seconds from its start by which a node has been sent all that was latched before."""
+
+
+def with_send_time(callback: Callable[[Any, float | None], None]) -> Callable[..., None]:
+    """Give a subscription's callback that also passes on when the message was sent.
+
+    That is in seconds on the publisher's clock. rclpy adds a message's details for a callback with
+    two parameters: as a second argument, or under EventsExecutor as one tuple with the message.
+    Humble never does, and the time is then None.
+    """
+
+    @wraps(callback)
+    def unpack(*arguments: Any) -> None:
+        message, *details = arguments[0] if isinstance(arguments[0], tuple) else arguments
+        nanoseconds = details[0]['source_timestamp'] if details else 0
+        callback(message, nanoseconds / 1e9 if nanoseconds else None)
+
+    return unpack
 
 
 def subscribe(

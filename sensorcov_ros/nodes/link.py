@@ -14,7 +14,7 @@ from geometry_msgs.msg import PointStamped, PoseStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
-from std_msgs.msg import Bool, String
+from std_msgs.msg import String
 
 from sensorcov_ros.errors import MessageError
 from sensorcov_ros.fleet import wire
@@ -23,7 +23,8 @@ from sensorcov_ros.fleet.observer import Observer
 from sensorcov_ros.fleet.participant import Participant
 from sensorcov_ros.nodes import convert, qos, topics
 from sensorcov_ros.nodes.clock import FleetClock, steady_timer
-from sensorcov_ros.nodes.endpoints import REPLAYS_END, FollowSet, OpenTopic, advertise, subscribe
+from sensorcov_ros.nodes.endpoints import FollowSet, OpenTopic, advertise, subscribe
+from sensorcov_ros.nodes.pause_topic import PauseTopic
 from sensorcov_ros.scenario.model import Scenario
 
 Handler = Callable[[float, Any], None]
@@ -108,11 +109,7 @@ class FleetLink:
         self.listen(String, topics.BEACON, self._take_beacon, qos.SHARED_STREAM)
         self.listen(String, topics.DENSITY_SYNC, self._take_sync, qos.RELIABLE)
         self._sync = advertise(node, String, topics.DENSITY_SYNC, qos.RELIABLE)
-        self._born = time.monotonic()
-        self._latched_pause = False
-        subscribe(node, Bool, topics.PAUSE, self._hear_pause, qos.STREAM)
-        subscribe(node, Bool, topics.PAUSE, self._hear_pause, qos.COMMAND)
-        subscribe(node, Bool, topics.PAUSE, self._hear_latched_pause, qos.LATCHED)
+        PauseTopic(node, self._hear_pause, self._refuse_resumption)
         every = (qos.STREAM, qos.COMMAND, qos.LATCHED)
         OpenTopic(node, PointStamped, topics.CLICK, self._hear_click, every[:2])
         OpenTopic(node, OccupancyGrid, topics.SET_DENSITY, self._hear_density, every[1:])
@@ -225,21 +222,13 @@ class FleetLink:
             self._before_blocking()
         self._participant.on_density_sync(now, sync)
 
-    def _hear_pause(self, message: Bool) -> None:
-        if message.data:
+    def _hear_pause(self, paused: bool) -> None:
+        if paused:
             self._on_pause()
-        self._deliver(topics.PAUSE, self._participant.on_pause, message.data)
+        self._deliver(topics.PAUSE, self._participant.on_pause, paused)
 
-    def _hear_latched_pause(self, message: Bool) -> None:
-        """Let a latched "resume" undo only a latched pause.
-
-        It may be an old one, replayed to a new node or after a lost link, and the fleet may have
-        been paused since. One that is sent now also comes by the volatile subscriptions.
-        """
-        undoes = self._latched_pause and time.monotonic() - self._born > REPLAYS_END
-        self._latched_pause = message.data
-        if message.data or undoes:
-            self._hear_pause(message)
+    def _refuse_resumption(self, reason: str) -> None:
+        self._participant.reject(self.now(), topics.PAUSE, reason)
 
     def _hear_click(self, message: PointStamped, replay: bool) -> None:
         self._deliver(topics.CLICK, self._take_click, message)

@@ -12,6 +12,8 @@ import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
+from inspect import signature
 from typing import Any
 
 from rclpy.node import Node
@@ -29,7 +31,7 @@ _NEWS = re.compile(topics.of_robot(r'\w+', '(pose|state)'))
 LINGER = 20.0
 """Seconds for which a subscription that nobody taps is kept, in case somebody does again."""
 
-Callback = Callable[[Any], None]
+Callback = Callable[..., None]
 
 
 @dataclass(eq=False)
@@ -38,9 +40,9 @@ class _Line:
     taps: dict[object, Callback] = field(default_factory=dict)
     tapped_at: float = 0.0
 
-    def deliver(self, message: Any) -> None:
+    def deliver(self, *arguments: Any) -> None:
         for callback in list(self.taps.values()):
-            callback(message)
+            callback(*arguments)
 
 
 class Switchboard(Node):
@@ -59,10 +61,15 @@ class Switchboard(Node):
     def tap(
         self, kind: type, topic: str, callback: Callback, profile: QoSProfile
     ) -> Callable[[], object]:
-        """Pass a topic's messages to `callback`, until the function that this gives is called."""
+        """Pass a topic's messages to `callback`, until the function that this gives is called.
+
+        rclpy goes by a callback's signature, so all the taps of a topic must have the same one.
+        """
         line = self._lines.setdefault((topic, id(profile)), _Line())
         if line.subscription is None:
-            line.subscription = subscribe(self, kind, topic, line.deliver, profile)
+            deliver = partial(line.deliver)
+            deliver.__signature__ = signature(callback)  # type: ignore[attr-defined]
+            line.subscription = subscribe(self, kind, topic, deliver, profile)
         key = object()
         line.taps[key], line.tapped_at = callback, time.monotonic()
         return lambda: line.taps.pop(key)

@@ -13,15 +13,13 @@ import pytest
 pytest.importorskip('rclpy', reason='needs ROS 2')
 
 from geometry_msgs.msg import PointStamped
-from std_msgs.msg import Bool
-from support.ros_bases import TurtleBot, write_scenario
-from support.ros_fleet import FleetView
+from support.ros_bases import driving_fleet
 
 from sensorcov_ros.nodes import qos
 
 pytestmark = pytest.mark.ros
 
-PLAIN = ('steady', 'witness', 'sigint', 'sigterm', 'sighup', 'storm')
+PLAIN = ('steady', 'sigint', 'sigterm', 'sighup', 'storm')
 NAMES = (*PLAIN, 'orphan', 'faulty', 'stuck', 'early')
 
 # The real entry point, with a robot that fails or hangs once a file named so appears.
@@ -57,24 +55,8 @@ subprocess.run([sys.executable, '-m', 'sensorcov_ros.nodes.main', '--parent', st
 
 @pytest.fixture(scope='module')
 def fleet(shared_graph):
-    """Robots so far from their centroids that they drive for as long as the tests last."""
     graph = shared_graph
-    starts = {name: (5.0 + 10 * i, 1.0, 1.5) for i, name in enumerate(NAMES)}
-    scenario = write_scenario(
-        graph,
-        side=400,
-        seeding={'method': 'none'},
-        radio={'timeout': 600},  # Or the survivors would wait, as most of the fleet is ended.
-        robots={
-            'members': [{'name': name, 'start': list(start)} for name, start in starts.items()],
-            'model': 'unicycle',
-            'radius': 0,
-            'max_speed': 0.22,
-            'pose': {'relative_to_start': True},
-            'command': {'type': 'twist_stamped'},
-        },
-    )
-    bases = {name: TurtleBot(graph, name, start) for name, start in starts.items()}
+    scenario, bases = driving_fleet(graph, NAMES)
     for base in bases.values():
         base.speed = 0.1  # As a node that was killed would leave it.
     processes = {name: graph.nodes(scenario, name) for name in PLAIN}
@@ -86,25 +68,7 @@ def fleet(shared_graph):
         processes[name] = graph.start(sys.executable, '-c', SABOTAGED, *arguments)
     for name in processes:
         graph.until(lambda name=name: bases[name].commands, f'a command for {name}')
-    view = FleetView(graph, ['steady'])
-    return SimpleNamespace(
-        graph=graph, scenario=scenario, bases=bases, processes=processes, view=view
-    )
-
-
-def stops_within(limit, base, cause, cure):
-    """Check the stop and the resumption, in up to three tries.
-
-    A machine that stalls makes a stop late, or causes one of its own that does not last.
-    """
-    tries = []
-    for _ in range(3):
-        tries.append((base.seconds_to_stop(cause), base.stays_still(0.4)))
-        cure()
-        base.until_moving()
-        if tries[-1][0] <= limit and tries[-1][1]:
-            return
-    pytest.fail(f'seconds to stop, and whether it stayed stopped: {tries}')
+    return SimpleNamespace(graph=graph, scenario=scenario, bases=bases, processes=processes)
 
 
 def test_the_first_command_is_zero(fleet):
@@ -153,7 +117,7 @@ def test_an_exception_stops_the_base_and_is_shown(fleet):
 
 def test_a_hung_callback_stops_the_base(fleet):
     hang = fleet.graph.folder / 'stuck.hang'
-    stops_within(1.0, fleet.bases['stuck'], hang.touch, hang.unlink)
+    fleet.bases['stuck'].stops_within(1.0, hang.touch, hang.unlink)
 
 
 def test_zero_goes_out_before_a_density_change_is_worked_on(fleet):
@@ -199,7 +163,7 @@ def test_ctrl_z_stops_the_base(fleet):
         fleet.graph.until(lambda: ') T ' in stat.read_text(), 'the node to be suspended')
         process.signal(signal.SIGCONT)
 
-    stops_within(1.0, fleet.bases['steady'], lambda: process.signal(signal.SIGTSTP), resume)
+    fleet.bases['steady'].stops_within(1.0, lambda: process.signal(signal.SIGTSTP), resume)
 
 
 def withhold(message):
@@ -254,50 +218,8 @@ def delayed():
 )
 def test_a_bad_pose_stops_the_base_until_it_clears(fleet, make_tamper, limit):
     base = fleet.bases['steady']
-    stops_within(
+    base.stops_within(
         limit,
-        base,
         lambda: setattr(base, 'tamper', make_tamper()),
         lambda: setattr(base, 'tamper', None),
     )
-
-
-@pytest.mark.parametrize(
-    ('profile', 'matches'),
-    [(qos.STREAM, 1), (qos.RELIABLE, 2), (qos.LATCHED, 3)],
-    ids=['best effort', 'reliable', 'latched'],
-)
-def test_pause_is_heard_from_any_publisher(fleet, profile, matches):
-    pause = fleet.graph.publisher(Bool, '/coverage/pause', profile, subscribers=matches)
-    time.sleep(0.3)  # The node must find the publisher too.
-    stops_within(
-        0.5,
-        fleet.bases['steady'],
-        lambda: pause.publish(Bool(data=True)),
-        lambda: pause.publish(Bool(data=False)),
-    )
-
-
-def test_a_restart_while_paused_stays_still_and_knows_its_place(fleet):
-    """The pause is volatile, and an older latched "resume" is still on offer."""
-    graph, base, view = fleet.graph, fleet.bases['steady'], fleet.view
-    graph.publisher(Bool, '/coverage/pause', qos.LATCHED).publish(Bool(data=False))
-    fleet.bases['witness'].until_moving()
-    pause = graph.publisher(Bool, '/coverage/pause', qos.RELIABLE, subscribers=4)
-    pause.publish(Bool(data=True))
-    graph.until(lambda: view.summary('steady') == view.summary('witness') == 'paused', 'a pause')
-    assert base.stays_still(0.1)
-    assert fleet.processes['steady'].stop(signal.SIGKILL) == -signal.SIGKILL
-    view.positions.clear()
-    killed_at = time.monotonic()
-    graph.nodes(fleet.scenario, 'steady')
-    graph.until(lambda: base.commands[-1][0] > killed_at + 0.3, 'the new node')
-    view.statuses.clear()
-    graph.until(lambda: view.summary('steady') == 'paused', 'the diagnostics')
-    assert base.stays_still(2.0)
-    assert not any(speed or turn for at, speed, turn in base.commands if at > killed_at)
-    assert not fleet.bases['witness'].moving
-    assert math.dist(base.pose[:2], base.start[:2]) > 0.5
-    assert math.dist(view.positions['steady'], base.pose[:2]) < 0.02
-    pause.publish(Bool(data=False))
-    base.until_moving()

@@ -19,6 +19,26 @@ def write_scenario(graph, name='fleet.yaml', *, side, **sections):
     return path
 
 
+def driving_fleet(graph, names):
+    """Give a scenario and bases, so far from their centroids that they drive for minutes."""
+    starts = {name: (5.0 + 10 * i, 1.0, 1.5) for i, name in enumerate(names)}
+    scenario = write_scenario(
+        graph,
+        side=400,
+        seeding={'method': 'none'},
+        radio={'timeout': 600},  # Or the survivors would wait when most of the fleet is ended.
+        robots={
+            'members': [{'name': name, 'start': list(start)} for name, start in starts.items()],
+            'model': 'unicycle',
+            'radius': 0,
+            'max_speed': 0.22,
+            'pose': {'relative_to_start': True},
+            'command': {'type': 'twist_stamped'},
+        },
+    )
+    return scenario, {name: TurtleBot(graph, name, start) for name, start in starts.items()}
+
+
 def fill(position, orientation, pose):
     position.x, position.y = float(pose[0]), float(pose[1])
     orientation.z, orientation.w = math.sin(pose[2] / 2), math.cos(pose[2] / 2)
@@ -79,6 +99,20 @@ class TurtleBot:
         began = time.monotonic()
         time.sleep(seconds)
         return not self.moving and not any(v or w for at, v, w in self.commands if at > began)
+
+    def stops_within(self, limit, cause, cure):
+        """Check the stop and the resumption, in up to three tries.
+
+        A machine that stalls makes a stop late, or causes one of its own that does not last.
+        """
+        tries = []
+        for _ in range(3):
+            tries.append((self.seconds_to_stop(cause), self.stays_still(0.4)))
+            cure()
+            self.until_moving()
+            if tries[-1][0] <= limit and tries[-1][1]:
+                return
+        raise AssertionError(f'seconds to stop, and whether it stayed stopped: {tries}')
 
     def _move(self):
         now = time.monotonic()
