@@ -100,11 +100,9 @@ class Coordinator(Watcher):
             self._welcome(now, present)
             self._relocate(now, present)
             self._announce(now, present)
-        # A state carries the pose, so the faster topic is needed only where there is none.
-        stateless = frozenset(
-            name for name in everyone if name not in present or present[name].state is None
-        )
-        outbox = Outbox(stateless, everyone)
+        # A state carries the pose, so the faster topic is needed only where there has been none.
+        # Subscribing to each robot that falls silent would add to the overload that silenced it.
+        outbox = Outbox(everyone - {n for n, e in self._roll.items() if e.state}, everyone)
         outbox.briefings = self._brief(now, present)
         outbox.goals, self._fresh_goals = self._fresh_goals, {}
         return outbox

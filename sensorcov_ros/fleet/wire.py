@@ -30,10 +30,15 @@ def encode(message: State | Briefing | DensitySync) -> str:
 
 
 @functools.lru_cache(maxsize=2)  # Robots that share a process are handed one text in turn.
-def decode(kind: type[Message], text: str) -> Message:
-    """Read a message of the given kind, or raise MessageError."""
+def decode(kind: type[Message], text: str, *, neighbours: bool = True) -> Message:
+    """Read a message of the given kind, or raise MessageError.
+
+    Most of the work is in the neighbours, so a node that has no use for them can leave them out.
+    """
     try:
         record = json.loads(text)
+        if not neighbours:
+            record['neighbours'] = []
         message: Message = _READERS[kind]([record[key] for key in kind._fields])
     except (ValueError, TypeError, KeyError, RecursionError) as error:
         raise MessageError(f'not a valid {kind.__name__} ({error!r:.80})') from error

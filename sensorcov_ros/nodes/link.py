@@ -21,6 +21,7 @@ from sensorcov_ros.fleet import wire
 from sensorcov_ros.fleet.messages import Briefing, DensitySync, Notice, Outbox, State, Status
 from sensorcov_ros.fleet.observer import Observer
 from sensorcov_ros.fleet.participant import Participant
+from sensorcov_ros.fleet.roll import Watcher
 from sensorcov_ros.nodes import convert, qos, topics
 from sensorcov_ros.nodes.clock import FleetClock, steady_timer
 from sensorcov_ros.nodes.endpoints import FollowSet, OpenTopic, advertise, subscribe
@@ -200,7 +201,8 @@ class FleetLink:
         self._participant.on_peer_pose(now, news)
 
     def _take_state(self, name: str, now: float, message: String) -> None:
-        state = wire.decode(State, message.data)
+        gossip = not isinstance(self._participant, Watcher)  # It hears each robot at first hand.
+        state = wire.decode(State, message.data, neighbours=gossip)
         if state.me.name != name:
             raise MessageError(f'it speaks for {state.me.name}, not {name}')
         self._participant.on_state(now, state)

@@ -41,6 +41,15 @@ def test_killing_it_once_the_goals_are_out_changes_nothing():
     np.testing.assert_array_equal(*ends)
 
 
+def test_silence_makes_it_subscribe_to_nothing_new():
+    world = settled()
+    before = world.coordinator.step(world.time)
+    after = world.coordinator.step(world.time + 60)
+    assert world.coordinator.waiting_for(world.time + 60) == list(world.scenario.names)
+    assert after.follow_poses == before.follow_poses == frozenset()
+    assert after.follow_states == before.follow_states == set(world.scenario.names)
+
+
 def test_a_restart_leaves_a_settled_fleet_alone_and_reseed_moves_it():
     world = settled()
     before = world.frame()

@@ -33,6 +33,10 @@ def test_a_message_survives_the_trip(message):
     assert decode(type(message), encode(message)) == message
 
 
+def test_the_neighbours_can_be_left_out():
+    assert decode(State, encode(STATE), neighbours=False) == STATE._replace(neighbours=())
+
+
 def test_what_a_later_release_adds_is_ignored():
     record = json.loads(encode(STATE))
     record['battery'] = 0.5
@@ -41,9 +45,10 @@ def test_what_a_later_release_adds_is_ignored():
 
 
 @pytest.mark.parametrize('text', ['', '{}', '[]', 'null', '7', '{"me":', '[' * 100000])
-def test_text_that_is_no_message_is_refused(text):
+@pytest.mark.parametrize('neighbours', [True, False])
+def test_text_that_is_no_message_is_refused(text, neighbours):
     with pytest.raises(MessageError):
-        decode(State, text)
+        decode(State, text, neighbours=neighbours)
 
 
 @pytest.mark.parametrize('junk', [float('nan'), float('inf'), 1e300, None, 'x', [], {}])
