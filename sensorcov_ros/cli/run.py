@@ -17,6 +17,7 @@ from sensorcov_ros.cli.processes import Lineup, Request, line_up
 from sensorcov_ros.cli.summary import print_result
 from sensorcov_ros.cli.supervisor import Supervisor
 from sensorcov_ros.errors import InputError, SensorcovError
+from sensorcov_ros.nodes.tuning import tune_for_many_messages
 from sensorcov_ros.sim.standin import SIMULATORS
 
 _TICK = 0.1
@@ -113,6 +114,8 @@ def _supervise(
     """
     deadline = time.monotonic() + (args.timeout or math.inf)
     supervisor.start(lineup.processes)
+    if monitor is not None:
+        tune_for_many_messages()
     while not supervisor.interrupted and time.monotonic() < deadline:
         if monitor is None:
             time.sleep(_TICK)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from sensorcov_ros.core.arrays import Bounds, Point
@@ -22,12 +23,14 @@ class Surroundings:
         corners = [(left, low), (right, low), (right, high), (left, high)]
         cell = Outline([complex(*corner) for corner in corners], _BOX_SIDES)
         normals = [complex(px - x, y - py) for px, py in points]  # The offsets' conjugates.
-        coincident = []
+        coincident, horizon = [], math.inf
         for gap, index in sorted((abs(normal), i) for i, normal in enumerate(normals)):
             if gap < 1e-9:
                 coincident.append(index)
-            else:
-                cell.cut((index, normals[index], gap * gap / 2))
+            elif gap > horizon:
+                break
+            elif cell.cut((index, normals[index], gap * gap / 2)):
+                horizon = 2 * max(map(abs, cell.corners))
         self._corners = cell.corners
         self.neighbours = coincident + [label for label, _, _ in cell.sides if label != WALL]
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import gc
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,6 +12,7 @@ from rclpy.node import Node
 from sensorcov_ros.errors import InputError
 from sensorcov_ros.nodes.host import lean_options
 from sensorcov_ros.nodes.lifeline import Lifeline
+from sensorcov_ros.nodes.tuning import tune_for_many_messages
 from sensorcov_ros.scenario.load import load_scenario
 from sensorcov_ros.scenario.model import Scenario
 from sensorcov_ros.scenario.names import check_name
@@ -72,10 +72,11 @@ def build(args: argparse.Namespace, lifeline: Lifeline) -> Iterator[Node]:
         yield board
         for name in robots:
             yield SharingRobotNode(scenario, name, lifeline, board, **lean_options())
-        gc.freeze()  # A full collection would otherwise stall every robot in the process.
     for part in args.parts:
         if part in _SERVICES and not lifeline.ending.is_set():
             yield _service(part, scenario, args)
+    if len(robots) != 1:
+        tune_for_many_messages()
 
 
 def _service(part: str, scenario: Scenario, args: argparse.Namespace) -> Node:
