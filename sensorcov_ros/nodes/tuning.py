@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import gc
 import os
+from pathlib import Path
 
 
 def tune_for_many_messages() -> None:
@@ -15,7 +16,8 @@ def tune_for_many_messages() -> None:
     until its turn, unless a core is idle.
     """
     gc.freeze()  # A full collection would stall every node in the process.
-    with contextlib.suppress(AttributeError, OSError):  # Not Linux, or not allowed.
-        for thread in map(int, os.listdir('/proc/self/task')):
+    for task in Path('/proc/self/task').glob('*'):
+        thread = int(task.name)
+        with contextlib.suppress(OSError):  # The thread has ended, or this is not allowed.
             if os.sched_getscheduler(thread) == os.SCHED_OTHER:
                 os.sched_setscheduler(thread, os.SCHED_BATCH, os.sched_param(0))
