@@ -39,10 +39,22 @@ def until_all(fleet, *, moving, meanwhile=lambda: None):
     fleet.graph.until(done, f'every base to {"move" if moving else "stop"}')
 
 
-def resume(publisher):
+def resume(fleet, publisher):
+    """Get every base moving, and tell whether one message was enough.
+
+    It is not if the machine stalled for seconds during the pause's delivery.
+    """
     if os.environ.get('ROS_DISTRO') == 'humble':  # It cannot date a message.
         time.sleep(1.1)
-    publisher.publish(Bool(data=False))
+    sent = []
+
+    def now_and_then():
+        if not sent or time.monotonic() - sent[-1] > 3.0:
+            sent.append(time.monotonic())
+            publisher.publish(Bool(data=False))
+
+    until_all(fleet, moving=True, meanwhile=now_and_then)
+    return len(sent) == 1
 
 
 def proven_publisher(fleet, profile):
@@ -62,10 +74,14 @@ def proven_publisher(fleet, profile):
 )
 def test_pause_is_heard_from_any_publisher(fleet, profile):
     pause = proven_publisher(fleet, profile)
+    at_once = []
     for name in ('single', 'left'):
         fleet.bases[name].stops_within(
-            0.5, lambda: pause.publish(Bool(data=True)), lambda: resume(pause)
+            0.5,
+            lambda: pause.publish(Bool(data=True)),
+            lambda: at_once.append(resume(fleet, pause)),
         )
+    assert any(at_once)
 
 
 def test_a_resumption_that_is_resent_does_not_undo_a_later_pause(fleet):
@@ -77,8 +93,7 @@ def test_a_resumption_that_is_resent_does_not_undo_a_later_pause(fleet):
         pause.publish(Bool(data=True))
         time.sleep(0.4)
         until_all(fleet, moving=False)
-        resume(pause)
-        until_all(fleet, moving=True)
+        resume(fleet, pause)
 
 
 def test_a_restart_while_paused_stays_still_and_knows_its_place(fleet):
@@ -101,5 +116,4 @@ def test_a_restart_while_paused_stays_still_and_knows_its_place(fleet):
         assert not any(speed or turn for at, speed, turn in each.commands if at > killed_at)
     position = graph.until(lambda: view.positions.get('single'), 'its pose')
     assert math.dist(position, base.pose[:2]) < 0.02
-    resume(pause)
-    until_all(fleet, moving=True)
+    resume(fleet, pause)

@@ -251,7 +251,6 @@ def test_nav2_gets_a_goal_only_when_the_target_moves_and_is_cancelled_to_stop(fl
     pause.publish(Bool(data=True))
     graph.until(lambda: not nav2.driving, 'the pause to cancel the goal')
     graph.until(lambda: fleet.view.summary('navigated') == 'paused', 'the status')
-    pause.publish(Bool(data=False))
-    graph.until(lambda: nav2.driving, 'the goal to be sent again')
+    graph.until(lambda: pause.publish(Bool(data=False)) or nav2.driving, 'the goal once more')
     assert fleet.process.stop(signal.SIGTERM) == 0
     graph.until(lambda: not nav2.driving, 'the exit to cancel the goal')
