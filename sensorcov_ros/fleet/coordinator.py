@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from sensorcov_ros.core.arrays import Floats, Point
 from sensorcov_ros.core.assignment import assign
@@ -14,6 +13,7 @@ from sensorcov_ros.core.planning import choose_seeds
 from sensorcov_ros.core.relocation import relocate
 from sensorcov_ros.core.seeding import fresh_seed, next_seed
 from sensorcov_ros.errors import SensorcovError
+from sensorcov_ros.fleet.protocol.briefer import Briefer, introductions
 from sensorcov_ros.fleet.protocol.messages import (
     DEPLOYED,
     SETTLED,
@@ -22,7 +22,6 @@ from sensorcov_ros.fleet.protocol.messages import (
     Goal,
     Homecoming,
     Outbox,
-    Sighting,
     Status,
 )
 from sensorcov_ros.fleet.protocol.participant import COORDINATOR
@@ -32,8 +31,6 @@ from sensorcov_ros.scenario.model import Scenario
 
 _GRACE = 2.0
 """Seconds to wait for the state of a robot whose pose has come: it may be at work already."""
-_INTRODUCTIONS = 8
-"""How many nearby robots a briefing names. A Voronoi cell has six neighbours on average."""
 _EDIT_SETTLES = 1.0
 """Seconds to wait after a change of the density, in case another follows at once."""
 _RELOCATION_GAP = 10.0
@@ -46,7 +43,6 @@ class _Assignment:
 
     goal: Goal | None = None
     done: bool = False
-    briefing: Briefing | None = None
     homecoming: Homecoming | None = None
 
 
@@ -61,7 +57,7 @@ class Coordinator(FleetMonitor):
         self.seed = fresh_seed() if scenario.seeding.seed is None else scenario.seeding.seed
         self._rng = np.random.default_rng(self.seed)
         self._assignments: dict[str, _Assignment] = {}
-        self._strangers: dict[str, _Assignment] = {}
+        self._briefer = Briefer(scenario, renews=not on_request_only)
         self._fresh_goals: dict[str, Goal] = {}
         self._deployed = scenario.seeding.method == 'none'
         self._seeded = False
@@ -136,6 +132,11 @@ class Coordinator(FleetMonitor):
         text = f'recalled {len(present)} robots; /coverage/reseed sends them out again'
         self._notices.say('info', text)
         return True, text
+
+    def farewell(self, now: float) -> Outbox:
+        """Give the last briefings, which tell the robots to expect no more."""
+        self._briefer.renewal = 0.0
+        return Outbox(briefings=self._brief(now, self._present(now)))
 
     def _decide(self, now: float) -> Outbox:
         self._first_step = min(self._first_step, now)
@@ -237,6 +238,7 @@ class Coordinator(FleetMonitor):
         stamp = max(now, last.goal.stamp + 1e-3 if last and last.goal else 1e-3)
         self._fresh_goals[name] = Goal(stamp, point)
         self._assignments[name] = _Assignment(self._fresh_goals[name])
+        self._briefer.forget(name)
 
     def _sites(self, names: list[str], present: dict[str, Entry]) -> Floats:
         """Give (n, 2) where these robots count: at a goal still ahead, else where they say."""
@@ -248,19 +250,14 @@ class Coordinator(FleetMonitor):
         return np.array(sites, dtype=float).reshape(-1, 2)
 
     def _brief(self, now: float, present: dict[str, Entry]) -> dict[str, Briefing]:
-        """Give the briefings that have changed. A new goal or a new node gets introductions."""
-        changed, newcomers = {}, []
-        absent, short = self._absent(now), self.scenario.radio.range < math.inf
-        unheard = tuple(sorted(self._silent(now))) if short else ()
+        """Give the briefings that are due. A new goal or a new node gets introductions."""
+        roster, absent, briefings = self._roster, self._absent(now), {}
+        outnumbered = not self._silent(now).issubset(absent)
         # A robot with another scenario gets no goal, but a briefing that shows it the difference.
-        self._strangers = {
-            name: self._strangers.get(name, _Assignment())
-            for name, entry in self._roster.items()
-            if entry.foreign
-        }
-        for name, told in (self._strangers | self._assignments).items():
-            state = self._roster[name].state
-            briefing = Briefing(
+        strangers = {name: _Assignment() for name, entry in roster.items() if entry.foreign}
+        for name, told in (strangers | self._assignments).items():
+            state = roster[name].state
+            briefings[name] = Briefing(
                 told.goal.stamp if told.goal else 0.0,
                 told.done,
                 self._fingerprint,
@@ -273,40 +270,18 @@ class Coordinator(FleetMonitor):
                 recalls=self._recall.order,
                 home=self._homes.get(name),
                 homecoming=told.homecoming if self._recall.active else None,
-                unheard=unheard,
+                outnumbered=outnumbered,
             )
-            if briefing != told.briefing:
-                if told.briefing is None or told.briefing.instance != briefing.instance:
-                    newcomers.append(name)
-                told.briefing, changed[name] = briefing, briefing._replace(stamp=now)
+        due, newcomers = self._briefer.due(now, briefings, roster)
+        near = {}
         if newcomers:
-            for name, near in self._introductions(now, newcomers, present).items():
-                changed[name] = changed[name]._replace(neighbours=near)
-        return changed
-
-    def _introductions(
-        self, now: float, newcomers: list[str], present: dict[str, Entry]
-    ) -> dict[str, tuple[Sighting, ...]]:
-        """Give, for each newcomer, the robots nearest to where it is and to where it is going."""
-        states = {name: entry.state for name, entry in present.items() if entry.state}
-        names = list(states)
-        if len(names) < 2:
-            return {}
-        sites = self._sites(names, present)
-        places = np.array([present[name].pose[:2] for name in names])
-        count = min(_INTRODUCTIONS + 1, len(names))
-        nearest = np.hstack(
-            [cKDTree(points).query(points, count)[1] for points in (places, sites)]
-        )
-        seen = [
-            states[name].me._replace(age=now - present[name].state_at, site=(x, y))
-            for name, (x, y) in zip(names, sites.tolist(), strict=True)
-        ]
-        wanted = set(newcomers)
+            near = introductions(now, newcomers, present, self._sites(list(present), present))
+        lost = self._lost(now) if due else []
         return {
-            name: tuple(seen[other] for other in sorted(set(nearest[row].tolist()) - {row}))
-            for row, name in enumerate(names)
-            if name in wanted
+            name: briefing._replace(
+                neighbours=near.get(name, ()), lost=self._briefer.bodies(now, roster[name], lost)
+            )
+            for name, briefing in due.items()
         }
 
     @staticmethod

@@ -149,8 +149,8 @@ class Robot(Participant):
             self._goals.hear_briefing(now, briefing)
             self._homing.hear_briefing(briefing)
         if familiar and fresh:
-            self._quorum.hear_coordinator(briefing.absent)
-            self._neighbours.unheard = briefing.unheard
+            self._quorum.hear_briefing(now, briefing)
+            self._neighbours.hear_lost(now, briefing.lost)
             if briefing.neighbours:
                 self._neighbours.introduce(now, briefing.neighbours)
                 self._review_at = now
@@ -175,6 +175,7 @@ class Robot(Participant):
         familiar = self._merge_shared(now, sender.name, state)
         if familiar:
             self._goals.hear_peer(now, state)
+            self._quorum.hear_state(now, state)
             self._homing.hear_state(now, state)
             if state.offer or state.reply:
                 self._mission.swapper.hear(now, state)

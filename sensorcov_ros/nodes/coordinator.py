@@ -38,6 +38,12 @@ class CoordinatorNode(Node):
         for warning in scenario.warnings:
             self.get_logger().warning(warning)
 
+    def destroy_node(self) -> None:
+        """Tell the robots that this end is meant, so that none takes it for a split."""
+        now = self._link.now()
+        self._send(now, self._coordinator.farewell(now))
+        super().destroy_node()
+
     def _publishers_for(self, name: str) -> tuple[Any, Any]:
         if name not in self._goals:
             self._goals[name] = (

@@ -62,6 +62,21 @@ class Ledger:
             return
         self.touch(peer)
 
+    def hear_lost(self, now: float, body: Sighting) -> bool:
+        """Take the coordinator's last news of a silent robot; tell if that is better than ours."""
+        peer, heard_at = self.records.get(body.name), now - body.age
+        if peer is None:
+            peer = self._add(body, heard_at)
+        else:
+            last = peer.last
+            known = last.missed or last.cleared or (peer.silent and last.stray >= body.stray)
+            later = heard_at - peer.heard_at
+            if peer.age(now) <= self._timeout or later < self._timeout * (1 if known else -1):
+                return False
+            peer.become(body, heard_at)
+        self.touch(peer)
+        return True
+
     def clear(self, now: float, name: str) -> bool:
         """Free the space of a robot that was carried away; refuse if it is still heard."""
         for twin in [peer for key, peer in self.lost.items() if key.startswith(name + TWIN)]:

@@ -221,8 +221,12 @@ class Briefing(NamedTuple):
     home: Point | None = None
     """Where the robot first set off from, which a restart makes it forget."""
     homecoming: Homecoming | None = None
-    unheard: tuple[str, ...] = ()
-    """With a short radio, the listed robots that have not merely driven out of someone's range."""
+    outnumbered: bool = False
+    """Whether the robots that the coordinator does not hear are enough to drive by themselves."""
+    lost: tuple[Sighting, ...] = ()
+    """The nearest of the robots that it no longer hears."""
+    renewal: float = 0.0
+    """Seconds after which the next briefing follows, or 0 if none is promised."""
 
 
 class DensitySync(NamedTuple):

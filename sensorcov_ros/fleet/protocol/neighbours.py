@@ -61,8 +61,6 @@ class Neighbours:
         """When it last lost or cleared one."""
         self.late = False
         """Whether a followed robot has been quiet for long enough to ask after it."""
-        self.unheard: tuple[str, ...] = ()
-        """The robots that the coordinator does not hear, if the radio's range is short."""
         self._name = name
         self._listed = scenario.names
         self._radio = scenario.radio
@@ -104,6 +102,16 @@ class Neighbours:
         for seen in sightings:
             if seen.name != self._name:
                 self.ledger.hear_of(now, seen, now - seen.age, introduced=True)
+
+    def hear_lost(self, now: float, bodies: Iterable[Sighting]) -> None:
+        """Take the coordinator's word on where robots were lost, unless we can judge that."""
+        for seen in bodies:
+            peer = self.ledger.records.get(seen.name)
+            watched = seen.name in self._since or not self.silence.short
+            if seen.name == self._name or (watched and peer and not (peer.silent or peer.away)):
+                continue
+            if self.ledger.hear_lost(now, seen):
+                self.changed_at = self.lost_at = now
 
     def clear(self, now: float, name: str) -> str:
         """Free the space of a robot that was carried away. Give why not, or ''."""
@@ -229,11 +237,6 @@ class Neighbours:
                     self.silence.lose_neighbour(me, peer)
                     self.ledger.touch(peer)
                     self.changed_at = self.lost_at = now
-        for name in self.unheard:
-            if (record := self.ledger.records.get(name)) and record.away:
-                self.silence.lose_after_all(record)
-                self.ledger.touch(record)
-                self.changed_at = self.lost_at = now
         for peer in self.ledger.in_turn():
             if peer.name not in self._since and self.silence.lose_if_overdue(now, peer):
                 self.ledger.touch(peer)

@@ -132,6 +132,11 @@ class Peer:
         self._take(self.last._replace(silent=True, missed=missed, stray=stray))
         self.velocity = None
 
+    def become(self, body: Sighting, heard_at: float) -> None:
+        """Make it this body, whatever was known of it."""
+        self._restart(body)
+        self._move(body, heard_at)
+
     def clear(self, now: float) -> None:
         """Free its space. The stamp moves up to now, so this outranks all older news of it."""
         last = self.last

@@ -36,6 +36,8 @@ class Entry:
     replaced: str = ''
     """The instance that this robot's node had before the present one."""
     foreign: bool = False
+    cleared: bool = False
+    """Whether an operator has said that its body was carried away."""
 
     @property
     def site(self) -> Point | None:
@@ -74,6 +76,8 @@ class FleetMonitor(Participant):
     def on_clear(self, now: float, name: str) -> None:
         """Take an operator's word that the body of a silent robot was carried away."""
         self._written_off |= self._silent(now) & {name}
+        if entry := self._roster.get(name):
+            entry.cleared = self._phase(now, entry) == GONE
 
     def waiting_for(self, now: float) -> list[str]:
         """Give the listed robots that have no usable pose at present."""
@@ -84,6 +88,10 @@ class FleetMonitor(Participant):
         """Give the listed robots that are not heard."""
         roster = self._roster
         return {n for n in self._listed if n not in roster or self._phase(now, roster[n]) == GONE}
+
+    def _lost(self, now: float) -> list[Entry]:
+        """Give the robots that have fallen silent, and whose bodies are still on the floor."""
+        return [e for e in self._roster.values() if self._phase(now, e) == GONE and not e.cleared]
 
     def _write_off(self, now: float) -> None:
         """Take an operator's order as their word that the silent robots are out of action."""
@@ -105,7 +113,7 @@ class FleetMonitor(Participant):
         self._place(now, entry, news.stamp, news.pose)
 
     def _place(self, now: float, entry: Entry, stamp: float, pose: Pose) -> None:
-        entry.heard_at = now
+        entry.heard_at, entry.cleared = now, False
         if not entry.stamp - RESYNC < stamp < entry.stamp:
             entry.pose, entry.stamp = pose, stamp
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from sensorcov_ros.fleet.protocol.messages import Sighting
+from sensorcov_ros.fleet.protocol.messages import SETTLED, Sighting, State
 from sensorcov_ros.fleet.protocol.peer import Peer
 from sensorcov_ros.scenario.model import Scenario
 
@@ -32,14 +32,28 @@ def farthest(one: Sighting, other: Sighting, seconds: float) -> float:
     return math.dist(here, there) + mine + theirs
 
 
+def is_short(scenario: Scenario) -> bool:
+    """Tell whether two robots in the region can be out of each other's range."""
+    left, low, right, high = scenario.field().bounds
+    return scenario.radio.range < math.hypot(right - left, high - low)
+
+
+def as_lost(last: State, age: float, timeout: float) -> Sighting:
+    """Give the body of a robot whose `last` state reached the coordinator `age` seconds ago.
+
+    It did not need the coordinator's word to move on, so it may have driven beyond its space.
+    """
+    seen = last.me
+    speed = 0.0 if last.phase == SETTLED or last.hold or seen.space is None else seen.max_speed
+    return seen._replace(age=age, silent=True, stray=speed * _UNTOLD * timeout)
+
+
 class Silence:
     """Turns silent robots into bodies. `period` is the seconds between one robot's beacons."""
 
     def __init__(self, scenario: Scenario, period: float) -> None:
         self._radio = scenario.radio
-        left, low, right, high = scenario.field().bounds
-        self.short = self._radio.range < math.hypot(right - left, high - low)
-        """Whether two robots in the region can be out of each other's range."""
+        self.short = is_short(scenario)
         self._overdue = self._radio.timeout + _OVERDUE * period
         self._last_loss = -math.inf
 
@@ -60,12 +74,6 @@ class Silence:
         if overdue:
             self._lose(peer, self.short, witness=False)
         return overdue
-
-    def lose_after_all(self, peer: Peer) -> None:
-        """Judge a robot that seemed to drive out of range, but that the coordinator misses too."""
-        peer.away = False
-        unheard = 0.0 if peer.holds is not None else _UNTOLD * self._radio.timeout
-        peer.fall_silent(missed=False, unheard=unheard)
 
     def _lose(self, peer: Peer, out_of_range: bool, witness: bool) -> None:
         """Allow for more than its space, unless we were a `witness`, whose word it needed."""

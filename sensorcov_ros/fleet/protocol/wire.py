@@ -73,7 +73,7 @@ def decode(kind: type[Message], text: str, *, neighbours: bool = True) -> Messag
             raise MessageError('not a valid State (unknown phase or beacon period)')
         sightings = (message.me, *message.neighbours)
     elif isinstance(message, Briefing):
-        sightings = message.neighbours
+        sightings = (*message.neighbours, *message.lost)
     if len(sightings) > _MOST_NEIGHBOURS:
         raise MessageError(f'{len(sightings)} neighbours are more than any robot reports')
     for seen in sightings:

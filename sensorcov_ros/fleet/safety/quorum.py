@@ -3,6 +3,9 @@
 A robot cannot tell a split network from robots that died. If both sides went on, each would drive
 blind through the other. So only a side that holds most of the listed robots moves, and it steers
 round bodies that really are where they were last heard. At most one side can be that side.
+
+On a short radio most robots may rightly be out of earshot, so the coordinator counts them. A robot
+counts for itself only when the coordinator falls silent, or says that it is outnumbered.
 """
 
 from __future__ import annotations
@@ -11,6 +14,7 @@ import math
 from collections.abc import Collection
 
 from sensorcov_ros.fleet.protocol.beacon import nominal_period
+from sensorcov_ros.fleet.protocol.messages import Briefing, State
 from sensorcov_ros.fleet.protocol.neighbours import Neighbours
 from sensorcov_ros.scenario.model import Scenario
 
@@ -19,6 +23,8 @@ _MARGIN = 0.4
 """Timeouts after a lost robot's last message by which a split that hid it has surely begun."""
 _PERIODS = 2.0
 """Beacon periods, on top of the timeout, for which a robot counts after it was heard."""
+_LAPSE = 3.0
+"""Renewals after which a coordinator that promised the next briefing counts as lost."""
 _REJOIN = 4.0
 """The most seconds for which a robot that was cut off listens before it moves again."""
 
@@ -44,14 +50,31 @@ class Quorum:
         self._period = nominal_period(len(self._names))
         self._absent: frozenset[str] = frozenset()
         self._in_touch = not neighbours.silence.short or _starts_alone(scenario, name)
+        self._briefed = False
+        self._vouched_until = math.inf
+        """From this time on, the coordinator's word does not show that this side may move."""
+        self._split_by = -math.inf
+        """By when the split, if that is the cause, had surely begun."""
         self._shown = -math.inf
         """Most of the fleet has been heard since this time."""
         self._doubted_since = math.inf
         self._listen_until = -math.inf
 
-    def hear_coordinator(self, absent: Collection[str]) -> None:
-        """Take the coordinator's word on which robots no longer count."""
-        self._absent, self._in_touch = frozenset(absent), True
+    def hear_briefing(self, now: float, briefing: Briefing) -> None:
+        """Take the coordinator's word on which robots count, and on whether it hears most."""
+        self._absent, self._in_touch, self._briefed = frozenset(briefing.absent), True, True
+        if not briefing.renewal:
+            self._vouched_until = math.inf
+        elif not briefing.outnumbered:
+            self._vouched_until = now + _LAPSE * briefing.renewal
+            self._split_by = self._vouched_until - briefing.renewal
+        elif now < self._vouched_until:
+            self._vouched_until = self._split_by = now
+
+    def hear_state(self, now: float, state: State) -> None:
+        """With no word from the coordinator, as after a restart, share a neighbour's doubt."""
+        if not self._briefed and state.hold.endswith(_REMEDY) and now < self._vouched_until:
+            self._vouched_until = self._split_by = now
 
     def doubt(self, now: float) -> str:
         """Give the reason to stand still, or ''."""
@@ -70,6 +93,8 @@ class Quorum:
             return 'no other robot and no coordinator has been heard, so this radio may be down'
         short = neighbours.silence.short
         since = -math.inf if short else now - self._timeout - _PERIODS * self._period
+        if short and now >= self._vouched_until:
+            since = self._split_by
         if neighbours.ledger.lost:
             for peer in neighbours.peers.values():
                 if peer.last.missed and not (short and peer.name in self._absent):
