@@ -27,6 +27,7 @@ from sensorcov_ros.fleet.protocol.messages import (
 from sensorcov_ros.fleet.protocol.participant import COORDINATOR
 from sensorcov_ros.fleet.protocol.roster import CALM, Entry, FleetMonitor, some_of
 from sensorcov_ros.fleet.recall.plan import plan_recall
+from sensorcov_ros.fleet.safety.roll_call import RollCall
 from sensorcov_ros.scenario.model import Scenario
 
 _GRACE = 2.0
@@ -58,6 +59,7 @@ class Coordinator(FleetMonitor):
         self._rng = np.random.default_rng(self.seed)
         self._assignments: dict[str, _Assignment] = {}
         self._briefer = Briefer(scenario, renews=not on_request_only)
+        self._roll_call = RollCall(self._listed)
         self._fresh_goals: dict[str, Goal] = {}
         self._deployed = scenario.seeding.method == 'none'
         self._seeded = False
@@ -97,7 +99,7 @@ class Coordinator(FleetMonitor):
         ):
             self._send(now, name, (x, y))
         self._deployed = self._seeded = True
-        self._write_off(now)
+        self._roll_call.written_off = self._silent(now)
         if self._recall.active:
             self._recall.give(now, False)
         text = f'gave goals to {len(present)} robots ({method}, seed {self.seed})'
@@ -127,11 +129,16 @@ class Coordinator(FleetMonitor):
         for name, part in zip(present, plan, strict=True):
             self._assignments.setdefault(name, _Assignment(done=True)).homecoming = part
         self._recall.give(now, True)
-        self._write_off(now)
+        self._roll_call.written_off = self._silent(now)
         self._deployed = True
         text = f'recalled {len(present)} robots; /coverage/reseed sends them out again'
         self._notices.say('info', text)
         return True, text
+
+    def on_clear(self, now: float, name: str) -> None:
+        """Take an operator's word that the body of a silent robot was carried away."""
+        super().on_clear(now, name)
+        self._roll_call.written_off |= self._silent(now) & {name}
 
     def farewell(self, now: float) -> Outbox:
         """Give the last briefings, which tell the robots to expect no more."""
@@ -251,8 +258,9 @@ class Coordinator(FleetMonitor):
 
     def _brief(self, now: float, present: dict[str, Entry]) -> dict[str, Briefing]:
         """Give the briefings that are due. A new goal or a new node gets introductions."""
-        roster, absent, briefings = self._roster, self._absent(now), {}
-        outnumbered = not self._silent(now).issubset(absent)
+        roster, briefings = self._roster, {}
+        heard = self._listed - self._silent(now)
+        roll = self._roll_call.take(now, {name: roster[name].heard_at for name in heard})
         # A robot with another scenario gets no goal, but a briefing that shows it the difference.
         strangers = {name: _Assignment() for name, entry in roster.items() if entry.foreign}
         for name, told in (strangers | self._assignments).items():
@@ -266,11 +274,12 @@ class Coordinator(FleetMonitor):
                 self.seed,
                 instance=state.me.instance if state else '',
                 present=len(present),
-                absent=absent,
+                absent=roll.absent,
                 recalls=self._recall.order,
                 home=self._homes.get(name),
                 homecoming=told.homecoming if self._recall.active else None,
-                outnumbered=outnumbered,
+                outnumbered=roll.outnumbered,
+                suspended=roll.suspended,
             )
         due, newcomers = self._briefer.due(now, briefings, roster)
         near = {}

@@ -223,6 +223,8 @@ class Briefing(NamedTuple):
     homecoming: Homecoming | None = None
     outnumbered: bool = False
     """Whether the robots that the coordinator does not hear are enough to drive by themselves."""
+    suspended: tuple[str, ...] = ()
+    """Those that do not count for a quorum meanwhile, as the unheard take them to be absent."""
     lost: tuple[Sighting, ...] = ()
     """The nearest of the robots that it no longer hears."""
     renewal: float = 0.0

@@ -10,7 +10,6 @@ from sensorcov_ros.fleet.protocol.messages import GONE, WAITING, Pose, PoseNews,
 from sensorcov_ros.fleet.protocol.older_release import ANSWERER
 from sensorcov_ros.fleet.protocol.participant import Participant
 from sensorcov_ros.fleet.protocol.peer import RESYNC
-from sensorcov_ros.fleet.safety.quorum import quorate
 from sensorcov_ros.scenario.model import Scenario
 
 CALM = 2.0
@@ -53,7 +52,6 @@ class FleetMonitor(Participant):
         super().__init__(scenario, name, _PERIOD)
         self._roster: dict[str, Entry] = {}
         self._listed = frozenset(scenario.names)
-        self._written_off: set[str] = set()
 
     def on_state(self, now: float, state: State) -> None:
         """Take a robot's state."""
@@ -75,7 +73,6 @@ class FleetMonitor(Participant):
 
     def on_clear(self, now: float, name: str) -> None:
         """Take an operator's word that the body of a silent robot was carried away."""
-        self._written_off |= self._silent(now) & {name}
         if entry := self._roster.get(name):
             entry.cleared = self._phase(now, entry) == GONE
 
@@ -92,21 +89,6 @@ class FleetMonitor(Participant):
     def _lost(self, now: float) -> list[Entry]:
         """Give the robots that have fallen silent, and whose bodies are still on the floor."""
         return [e for e in self._roster.values() if self._phase(now, e) == GONE and not e.cleared]
-
-    def _write_off(self, now: float) -> None:
-        """Take an operator's order as their word that the silent robots are out of action."""
-        self._written_off = self._silent(now)
-
-    def _absent(self, now: float) -> tuple[str, ...]:
-        """Give the listed robots that the others may go on without.
-
-        Those are the silent ones, unless they are enough to be driving by themselves.
-        """
-        silent = self._silent(now)
-        self._written_off &= silent
-        unexplained = silent - self._written_off
-        may_drive = unexplained and quorate(unexplained, self._listed - silent)
-        return tuple(sorted(self._written_off if may_drive else silent))
 
     def _take_pose(self, now: float, news: PoseNews) -> None:
         entry = self._roster.setdefault(news.name, Entry(news.pose, news.stamp, now, now))

@@ -49,6 +49,7 @@ class Quorum:
         self._timeout = scenario.radio.timeout
         self._period = nominal_period(len(self._names))
         self._absent: frozenset[str] = frozenset()
+        self._suspended: frozenset[str] = frozenset()
         self._in_touch = not neighbours.silence.short or _starts_alone(scenario, name)
         self._briefed = False
         self._vouched_until = math.inf
@@ -63,6 +64,7 @@ class Quorum:
     def hear_briefing(self, now: float, briefing: Briefing) -> None:
         """Take the coordinator's word on which robots count, and on whether it hears most."""
         self._absent, self._in_touch, self._briefed = frozenset(briefing.absent), True, True
+        self._suspended = frozenset(briefing.suspended)
         if not briefing.renewal:
             self._vouched_until = math.inf
         elif not briefing.outnumbered:
@@ -111,11 +113,13 @@ class Quorum:
                 here[name] = record.heard_at
             elif name not in self._absent and not (record and record.last.cleared):
                 missing.append(name)
+        alone = len(here) == (self._name in here)
+        here = {name: at for name, at in here.items() if name not in self._suspended}
         if len(here) > len(self._names) // 2:
             self._shown = sorted(here.values(), reverse=True)[len(self._names) // 2]
         if quorate(here, missing):
             return ''
-        if len(here) == (self._name in here):
+        if alone:
             return f'no other robot is heard, so this radio is probably down; {_REMEDY}'
         return f'most of the fleet is not heard, so the network may be split; {_REMEDY}'
 

@@ -200,6 +200,36 @@ def test_a_robot_that_restarts_on_the_smaller_side_stands_still(side):
     assert not world.held()
 
 
+@pytest.mark.parametrize(
+    'starts, dead, cut_off',
+    [
+        (FOUR[:2], ['r0'], ['r1']),
+        (FOUR, ['r0'], ['r1', 'r2']),
+        ([*FOUR, [2, 2]], ['r0', 'r1'], ['r2', 'r3']),
+    ],
+)
+def test_robots_that_come_back_do_not_outvote_a_side_that_goes_on_without_them(
+    starts, dead, cut_off
+):
+    world = small_world(starts)
+    record(world, 3)
+    for name in dead:
+        world.fail(name)
+    record(world, 4)
+    world.split(cut_off)
+    record(world, 1)
+    for name in dead:
+        world.recover(name)
+    record(world, 4)
+    for name in world.agents:
+        send(world, name, *(place(world, name) * 1.2 - 0.6))
+    moved = dict(zip(world.agents, travel(record(world, 8)) > 0, strict=True))
+    assert [name for name in moved if moved[name]] == cut_off
+    world.heal()
+    record(world, 4)
+    assert not world.held()
+
+
 def test_a_robot_that_restarts_in_a_paused_fleet_before_its_radio_is_up_stands_still():
     world = small_world(THREE)
     world.pause()
