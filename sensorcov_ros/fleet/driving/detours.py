@@ -90,9 +90,12 @@ class Detours:
         keep_out = self.keep_out(at, robots, centre, LocalGrid.reach(step))
         return LocalGrid(at.field.region, keep_out, centre, step)
 
-    def closures(self, at: Situation, target: Point) -> Floats:
-        """Give (m, 3) discs over the closed places that are still closed, for a route to avoid."""
-        places = np.array([p for p in self._closed if self._is_tight(at, p)], dtype=complex)
+    def closures(self, at: Situation, target: Point, *, walls: bool = True) -> Floats:
+        """Give (m, 3) discs over the closed places that are still closed, for a route to avoid.
+
+        Without `walls`, a place that is only a tight gap of the map is worth another try.
+        """
+        places = np.array([p for p in self._closed if self._is_tight(at, p, walls)], dtype=complex)
         if not len(places):
             return np.zeros((0, 3))
         seen = self._margins.seen(at, at.seen.points, at.motion.place, math.inf)
@@ -112,7 +115,8 @@ class Detours:
             return False
         self._check_at = at.now + _CHECK_EVERY
         corners = _corners(at, aim, target)
-        barred = 0.0 if self._is_wedged(at) else self._first_barred(at, corners, fixed)
+        wedged = self._is_wedged(at)
+        barred = 0.0 if wedged else self._first_barred(at, corners, fixed)
         if barred is None:
             self._tried, self.halt = 0, 0.0
             return False
@@ -128,7 +132,8 @@ class Detours:
                 self._closed.append(place + self._step * _heading(wait, place))
             follower.replan(at.now, at.field.region, at.motion.pose[:2], target)
         elif self._go_round(at, follower, corners, barred, fixed, scale):
-            self._tried, self.halt = 0, 0.0
+            # A grid finds a way for a wedged robot, which may yet need a squeeze to take it.
+            self._tried, self.halt = self._tried if wedged else 0, 0.0
             return True
         self._check_at = at.now + (0.0 if self._tried else _RETRY_AFTER)
         if not self._tried:
@@ -157,9 +162,13 @@ class Detours:
             and (close * close[0].conjugate()).real.min() < -0.9 * abs(close[0]) ** 2
         )
 
-    def _is_tight(self, at: Situation, place: complex) -> bool:
-        room = self._margins.standing(at, place, COMFORT).room(np.array([place]))
-        return bool(room[0] < self._step)
+    def _is_tight(self, at: Situation, place: complex, walls: bool) -> bool:
+        margins = self._margins
+        if walls:
+            near = margins.standing(at, place, COMFORT)
+        else:
+            near = margins.seen(at, at.seen.points, place, COMFORT)
+        return bool(near.room(np.array([place]))[0] < self._step)
 
     def _first_barred(
         self, at: Situation, corners: Places, robots: Sequence[Peer]

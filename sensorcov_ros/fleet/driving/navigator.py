@@ -10,6 +10,7 @@ import numpy as np
 
 from sensorcov_ros.core.arrays import Floats, Point
 from sensorcov_ros.core.safety import in_the_way
+from sensorcov_ros.fleet.driving.backing_off import BackingOff
 from sensorcov_ros.fleet.driving.base_model import roll_distance
 from sensorcov_ros.fleet.driving.detours import Detours
 from sensorcov_ros.fleet.driving.giving_way import GivingWay
@@ -29,6 +30,8 @@ _BLOCKING = 0.3
 """A robot within this share of the clearance beside the way counts as standing in it."""
 _GO_ROUND_AFTER, _GO_ROUND_EVERY = 1.5, 2.5
 """Seconds without headway before a robot looks for a way round the others, and between looks."""
+_BACK_OFF_AFTER = 2.0
+"""Seconds without headway, and with nothing in its way, before a robot backs off from a wall."""
 _GIVE_WAY_AFTER = 3.0, 5.5
 """The range of the random seconds in a jam before a robot gives way, so that one goes first."""
 _LONG_WAY, _EASED = 0.6, 1.1
@@ -57,6 +60,7 @@ class Navigator:
         self._detours = Detours(margins, member.radius, roll_distance(member, scenario.lloyd.rate))
         self._resting_place = RestingPlace(margins, self._detours)
         self._giving_way = GivingWay(member, margins, self._detours)
+        self._backing_off = BackingOff()
         self._follower, self._scout = PathFollower(self._avoid), PathFollower(self._avoid)
         self._planner = LocalPlanner(member, scenario.lloyd)
         self._headway = Headway(member)
@@ -74,6 +78,7 @@ class Navigator:
         self._headway.reset()
         self._detours.restart()
         self._giving_way.cancel()
+        self._backing_off.cancel()
 
     def stalled(self, now: float) -> float:
         """Give the seconds since it last came nearer its target, less those it takes to turn."""
@@ -124,7 +129,8 @@ class Navigator:
             return command
         hazards, here = self._filter.hazards(at), at.motion.pose[:2]
         aside = target == self.siding(at.now)
-        if entry := (hazards.way_in and hazards.way_in.waypoint) or _way_out_of_lane(hazards):
+        entry = hazards.way_in.waypoint if hazards.way_in else None
+        if entry := entry or _way_out_of_lane(hazards) or self._back_off(hazards):
             aim: Aim | None = Aim(entry, math.dist(here, entry))
         else:
             aim = self._plan(hazards, target)
@@ -147,6 +153,14 @@ class Navigator:
             aim = aim._replace(remaining=left)
         return self._filter.limit(self._planner.command(aim, hazards), hazards)
 
+    def _back_off(self, hazards: Hazards) -> Point | None:
+        """Give a place in the open, if the robot gets nowhere though nothing is in its way."""
+        waits = self.blocker or self._detours.halt or hazards.crossing.stand or hazards.way_in
+        stuck = not waits and self.stalled(hazards.at.now) > _BACK_OFF_AFTER
+        if place := self._backing_off.place(hazards, stuck):
+            self._follower.doubt()
+        return place
+
     def _squeeze(self, at: Situation, target: Point) -> Twist | None:
         """Give the command for a run through a tight gap, if the robot has come to one."""
         run, here, radius = self._detours.squeeze, at.motion.place, self._member.radius
@@ -155,15 +169,16 @@ class Navigator:
         if self._squeezing[0] is not run:
             self._squeezing = run, at.now + _SQUEEZE_FOR, target
         _, deadline, bound_for = self._squeezing
-        to = run.waypoint(here, radius)
-        if to is None or at.now > deadline or math.dist(target, bound_for) > 2 * radius:
+        places = run.waypoints(here, radius)
+        if not places or at.now > deadline or math.dist(target, bound_for) > 2 * radius:
             self._detours.end_squeeze(at.now, at.now > deadline and self.blocker is None)
             return None
         hazards = self._filter.hazards(at, (run.half + radius) / 2 - EXACT)
-        if to == run.entry and (
-            abs(to - here) > 2 * radius
-            or hazards.keep_out.room_along(np.array([here, to])) < -1e-9
-        ):
+        for to in places:
+            in_sight = hazards.keep_out.room_along(np.array([here, to])) >= -1e-9
+            if to == run.exit or (in_sight and abs(to - here) <= 2 * radius):
+                break
+        else:
             return None
         self.blocker = _first_in_way(Aim((to.real, to.imag), abs(to - here)), hazards)
         if self.blocker is None:
@@ -222,7 +237,8 @@ class Navigator:
     def _avoid(self) -> Iterator[Floats]:
         """Give the discs that a route goes round; then, for want of a way, fewer of them.
 
-        A robot that is parked at home can be asked to make way, but only as a last resort.
+        A robot that is parked at home can be asked to make way, but only as a last resort. After
+        that comes a gap of the map in which this robot once stuck.
         """
         at, target = self._asked
         closures, parked = self._detours.closures(at, target), self._parked()
@@ -230,6 +246,8 @@ class Navigator:
         for bodies in (parked, immovable)[: 1 + (immovable != parked)]:
             discs = [(*b.position, self._margins.clearance(b, at.deviation)) for b in bodies]
             yield np.vstack((np.reshape(discs, (-1, 3)), closures))
+        if len(shut := self._detours.closures(at, target, walls=False)) < len(closures):
+            yield np.vstack((np.reshape(discs, (-1, 3)), shut))
 
     def _parked(self) -> list[Peer]:
         """Give the robots that are there to stay, unlike those that wait their turn to go home.

@@ -38,13 +38,19 @@ class Squeeze(NamedTuple):
     exit: complex
     half: float
 
-    def waypoint(self, here: complex, radius: float) -> complex | None:
-        """Give the place to drive straight to, or None once the robot is through."""
-        run = self.exit - self.entry
-        local = (here - self.entry) * abs(run) / run
-        if local.real > abs(run) - _CLEAR / 2:
-            return None
-        return self.exit if abs(local.imag) < self._slack(radius) else self.entry
+    def waypoints(self, here: complex, radius: float) -> tuple[complex, ...]:
+        """Give the places to drive straight to, best first, or none once the robot is through.
+
+        One that has come in from the side may see only the nearest point of the middle line.
+        """
+        length = abs(self.exit - self.entry)
+        axis = (self.exit - self.entry) / length
+        local = (here - self.entry) / axis
+        if local.real > length - _CLEAR / 2:
+            return ()
+        if abs(local.imag) < self._slack(radius):
+            return (self.exit,)
+        return self.entry, self.entry + max(local.real, 0.0) * axis
 
     def command(self, pose: Pose, to: complex, member: Member, rate: float) -> Twist:
         """Give the command that goes to `to` in a straight line."""

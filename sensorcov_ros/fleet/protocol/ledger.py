@@ -67,13 +67,13 @@ class Ledger:
         peer, heard_at = self.records.get(body.name), now - body.age
         if peer is None:
             peer = self._add(body, heard_at)
+        elif peer.reported == body.stamp and not peer.away:
+            return False  # A witness may have narrowed it since.
         else:
-            last = peer.last
-            known = last.missed or last.cleared or (peer.silent and last.stray >= body.stray)
-            later = heard_at - peer.heard_at
-            if peer.age(now) <= self._timeout or later < self._timeout * (1 if known else -1):
+            later, judged = heard_at - peer.heard_at, peer.last.missed or peer.last.cleared
+            if peer.age(now) <= self._timeout or later < self._timeout * (1 if judged else -1):
                 return False
-            peer.become(body, heard_at)
+        peer.become(body, heard_at)
         self.touch(peer)
         return True
 

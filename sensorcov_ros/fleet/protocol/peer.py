@@ -42,6 +42,8 @@ class Peer:
         """Whether the newest news is the coordinator's, which proves no link between robots."""
         self.away = False
         """Whether it drove out of the radio's range, so that nothing is known of its place."""
+        self.reported = math.nan
+        """The stamp of the last body that was taken for it from the coordinator."""
         self.holds: int | None = None
         """The serial of our space that it holds, or None if it does not follow us."""
         self.position: Point = seen.position
@@ -133,7 +135,8 @@ class Peer:
         self.velocity = None
 
     def become(self, body: Sighting, heard_at: float) -> None:
-        """Make it this body, whatever was known of it."""
+        """Make it the body that the coordinator reports, whatever was known of it."""
+        self.reported = body.stamp
         self._restart(body)
         self._move(body, heard_at)
 
