@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +9,6 @@ from pathlib import Path
 from weakref import WeakValueDictionary
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from sensorcov_ros.core.arrays import Floats, Point
 from sensorcov_ros.core.convex_field import ConvexField
@@ -21,6 +19,7 @@ from sensorcov_ros.core.polygon import is_convex, tidy
 from sensorcov_ros.core.sensors.distance import DEFAULT_SENSOR
 from sensorcov_ros.core.sensors.model import SensorModel
 from sensorcov_ros.errors import InputError
+from sensorcov_ros.scenario.fingerprint import fingerprint
 from sensorcov_ros.scenario.region.model import OccupancyMap as OccupancyMap
 from sensorcov_ros.scenario.region.model import Region as Region
 from sensorcov_ros.scenario.sight import equip
@@ -266,32 +265,7 @@ class Scenario:
 
     @cached_property
     def _fingerprint(self) -> str:
-        digest = hashlib.sha256(self.frame.encode())
-
-        def add(label: str, values: ArrayLike, dtype: str = '<f8') -> None:
-            array = np.ascontiguousarray(values, dtype)
-            digest.update(f'\0{label}{array.shape}'.encode())
-            digest.update(array.tobytes())
-
-        grid, raster = self.region.map, self.density.raster
-        if grid is None:
-            add('polygon', _from_least(self.region.polygon))
-            for hole in sorted(map(_from_least, self.region.holes)):
-                add('hole', hole)
-        else:
-            add('map', (*grid.origin, grid.resolution))
-            add('free', grid.cells == 0, 'u1')
-            if self.region.fenced_off is not None:
-                add('fenced off', self.region.fenced_off, 'u1')
-        add('uniform', self.density.uniform)
-        for term in sorted(
-            (*g.center, *g.sigma, g.weight, g.angle) for g in self.density.gaussians
-        ):
-            add('gaussian', term)
-        if raster is not None:
-            add('raster', (*raster.origin, *raster.pixel, raster.angle))
-            add('values', raster.values)
-        return digest.hexdigest()[:12]
+        return fingerprint(self.frame, self.region, self.density)
 
 
 _DOOR_SPARE = 0.05
@@ -322,9 +296,3 @@ def _build_field(
         starts=starts,
         spare=spare,
     )
-
-
-def _from_least(ring: tuple[Point, ...]) -> tuple[Point, ...]:
-    """Start a ring at its least corner, so that where a file starts it makes no difference."""
-    first = ring.index(min(ring))
-    return ring[first:] + ring[:first]
