@@ -69,3 +69,17 @@ def test_a_target_that_keeps_flipping_widens_the_tolerance_but_a_journey_does_no
     assert steady.slack == 0
     flipping.watch((0.01, 0.0), (0.05, 0.2))  # The neighbours have moved, and so has the centroid.
     assert flipping.slack == 0
+
+
+def test_one_far_swing_among_small_ones_does_not_excuse_a_robot_from_driving():
+    detector = OscillationDetector()
+    for x in (0.03, -0.03, 0.03, -0.03, 0.5):
+        detector.watch((0.0, 0.0), (x, 0.0))
+    assert detector.slack < 0.05
+
+
+def test_a_lopsided_oscillation_that_goes_on_is_ended_all_the_same():
+    detector = OscillationDetector()
+    for x in (0.5, -0.03) * 10:
+        detector.watch((0.0, 0.0), (x, 0.0))
+    assert detector.slack > 0.5

@@ -56,3 +56,13 @@ def nearest_on_segments(places: Places | complex, starts: Places, ends: Places) 
     along = ends - starts
     share = ((places - starts) * along.conj()).real / np.maximum(np.abs(along) ** 2, 1e-300)
     return starts + np.clip(share, 0, 1) * along
+
+
+def lengths_along(corners: Places) -> Floats:
+    """Give the length of a path from its start to each of its corners."""
+    return np.append(0.0, np.abs(np.diff(corners)).cumsum())
+
+
+def places_along(corners: Places, along: Floats) -> Places:
+    """Give the places that lie so far along a path."""
+    return np.asarray(np.interp(along, lengths_along(corners), corners))

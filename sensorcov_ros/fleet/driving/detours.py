@@ -14,7 +14,7 @@ import numpy as np
 
 from sensorcov_ros.core.arrays import Floats, Point
 from sensorcov_ros.core.keep_out import KeepOut
-from sensorcov_ros.core.maps.indexing import Places, pairs
+from sensorcov_ros.core.maps.indexing import Places, lengths_along, pairs, places_along
 from sensorcov_ros.fleet.driving.local_grid import COMFORT, HALF, LocalGrid, grid_step
 from sensorcov_ros.fleet.driving.path_follower import Aim, PathFollower
 from sensorcov_ros.fleet.driving.squeeze import Squeeze, find_squeeze
@@ -120,12 +120,14 @@ class Detours:
         if barred is None:
             self._tried, self.halt = 0, 0.0
             return False
-        wait, place = _at(corners, np.array([max(barred - _SHORT_OF, 0.0), barred])).tolist()
+        wait, place = places_along(
+            corners, np.array([max(barred - _SHORT_OF, 0.0), barred])
+        ).tolist()
         scale, self._tried = _TRIES[self._tried], (self._tried + 1) % len(_TRIES)
         if scale == _SQUEEZE:
             if self._margins.walls is not None and at.now >= self._squeeze_after:
                 least = self._margins.least_from_wall(at)
-                ahead = _at(corners, np.array([barred, barred + least + _SHORT_OF]))
+                ahead = places_along(corners, np.array([barred, barred + least + _SHORT_OF]))
                 self.squeeze = find_squeeze(self._margins.walls, ahead, least)
         elif scale == _REROUTE:
             if all(abs(place - old) > self._step for old in self._closed):
@@ -179,7 +181,7 @@ class Detours:
             return None
         length = min(float(np.abs(np.diff(corners)).sum()), self._horizon)
         along = np.linspace(0.0, length, math.ceil(length / self._step) + 1)
-        barred = np.flatnonzero(keep_out.room(_at(corners, along), COMFORT) < -1e-4)
+        barred = np.flatnonzero(keep_out.room(places_along(corners, along), COMFORT) < -1e-4)
         return float(along[barred[0]]) if len(barred) else None
 
     def _go_round(
@@ -192,11 +194,14 @@ class Detours:
         scale: float,
     ) -> bool:
         """Replace the part of the path that crosses a grid, if the grid has a way past the bar."""
-        step, ends = self._step * scale, _lengths(corners)
-        grid = self.grid(at, robots, complex(_at(corners, np.array([barred]))[0]), scale)
+        step, ends = self._step * scale, lengths_along(corners)
+        grid = self.grid(at, robots, complex(places_along(corners, np.array([barred]))[0]), scale)
         first, last = max(barred - (HALF - 2) * step, 0), min(barred + 3 * HALF * step, ends[-1])
         along = np.linspace(barred, last, math.ceil((last - barred) / step) + 1)
-        start, nodes = complex(_at(corners, np.array([first]))[0]), grid.nodes(_at(corners, along))
+        start, nodes = (
+            complex(places_along(corners, np.array([first]))[0]),
+            grid.nodes(places_along(corners, along)),
+        )
         costs = np.append(grid.search(start), np.inf)  # The last is for the node −1.
         if last == ends[-1] and nodes[-1] >= 0 and costs[nodes[-1]] == np.inf:
             # The target may be free, and yet so near an obstacle that its own node is not.
@@ -215,15 +220,6 @@ class Detours:
 
 def _corners(at: Situation, aim: Aim, target: Point) -> Places:
     return np.array([complex(*point) for point in aim.corners or (at.motion.pose[:2], target)])
-
-
-def _lengths(corners: Places) -> Floats:
-    return np.append(0.0, np.abs(np.diff(corners)).cumsum())
-
-
-def _at(corners: Places, along: Floats) -> Places:
-    """Give the places that lie so many metres along a path."""
-    return np.asarray(np.interp(along, _lengths(corners), corners))
 
 
 def _heading(start: complex, end: complex) -> complex:

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from sensorcov_ros.core.arrays import Bools, Floats, Ints
+from sensorcov_ros.core.maps.indexing import lengths_along, pairs, places_along
 from sensorcov_ros.core.region import Region
 from sensorcov_ros.fleet.protocol.messages import Homecoming
 from sensorcov_ros.fleet.recall.geometry import distance_to_line, in_the_open, route_line
@@ -63,6 +64,7 @@ def plan_recall(
         allowed = region.distances(outside[None], places) <= depths[waiting, None] + passing
         lay_bys[waiting] = _lay_bys(region, places, allowed, crowded, passing)
         # Nor behind a door that one of them shuts. Then it waits beside the way from outside.
+        first_choice = allowed.copy()
         for row, robot in enumerate(waiting):
             sooner = np.delete(homes, [robot, *np.flatnonzero(waits_for[:, robot])], axis=0)
             if _is_cut_off(region, lay_bys[robot], homes[robot], sooner, radius):
@@ -70,7 +72,8 @@ def plan_recall(
                 dots = _dotted(ways[robot], passing)
                 dots = dots[: max(len(dots) - 2 * _BESIDE_WAY, 1)]
                 allowed[row] = region.nearest_distances(dots, places) <= _BESIDE_WAY * passing
-        lay_bys[waiting] = _lay_bys(region, places, allowed, crowded, passing)
+        if (allowed != first_choice).any():
+            lay_bys[waiting] = _lay_bys(region, places, allowed, crowded, passing)
     journeys = [
         region.distances(a[None], b[None])[0, 0] for a, b in zip(lay_bys, homes, strict=True)
     ]
@@ -117,9 +120,9 @@ def _is_cut_off(
 
 def _dotted(line: Floats, spacing: float) -> Floats:
     """Give points along a line with (n, 2) corners, at most `spacing` metres apart."""
-    ends = np.append(0.0, np.hypot(*np.diff(line, axis=0).T).cumsum())
-    along = np.linspace(0.0, ends[-1], math.ceil(ends[-1] / spacing) + 1)
-    return np.column_stack([np.interp(along, ends, each) for each in line.T])
+    corners = line[:, 0] + 1j * line[:, 1]
+    length = lengths_along(corners)[-1]
+    return pairs(places_along(corners, np.linspace(0.0, length, math.ceil(length / spacing) + 1)))
 
 
 def _precedence(

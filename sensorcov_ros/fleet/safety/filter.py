@@ -65,7 +65,8 @@ class Hazards(NamedTuple):
     """The way into the region, if the robot is outside it."""
     top_speed: float
     """The limit in any direction, in m/s."""
-    flare: float = _FLARE
+    threading: bool = False
+    """Whether it is in a tight gap, where only the exact walls count: Q is right to a pixel."""
     lanes: KeepOut = NOWHERE
     """The ways on which other robots would come to rest."""
     abreast: tuple[Obstacle, ...] = ()
@@ -75,6 +76,8 @@ class Hazards(NamedTuple):
 
     def free_run(self, directions: Floats, limit: float) -> Floats:
         """Give (n,) metres, up to `limit`, that the region allows along (n, 2) unit vectors."""
+        if self.threading:
+            return np.full(len(directions), limit)
         if self.way_in is None:
             return self.at.field.region.free_run(self.at.motion.pose[:2], directions, limit)
         return np.where(directions @ self.way_in.direction >= self.way_in.least_cosine, limit, 0.0)
@@ -113,13 +116,13 @@ class SafetyFilter:
             movers = crossing(at, member)
             moving = self.margins.seen(at, at.seen.moving, here, reach)
             keep_out = KeepOut.join((keep_out, moving, movers.keep_out))
-        speed, flare = 0.0 if movers.stand else speed * trust, _FLARE * (squeeze == math.inf)
+        speed, tight = 0.0 if movers.stand else speed * trust, squeeze < math.inf
         lanes = KeepOut.join(self._lane(at, peer, other) for peer, other in bodies.items())
         inside = (peer for peer, other in bodies.items() if peer.silent and other.cone < 1)
         tracks = KeepOut.join(self.margins.track(at, peer) for peer in inside).sparing(here)
         abreast = tuple(filter(None, (self._abreast(at, peer) for peer in bodies)))
         lanes = lanes.sparing(here)
-        return Hazards(at, bodies, keep_out, movers, way_in, speed, flare, lanes, abreast, tracks)
+        return Hazards(at, bodies, keep_out, movers, way_in, speed, tight, lanes, abreast, tracks)
 
     def limit(self, wanted: Twist, hazards: Hazards) -> Twist:
         """Give `wanted`, slowed until the base can stop after it in space known to be free."""
@@ -217,7 +220,9 @@ class SafetyFilter:
         runs = hazards.free_run(directions, max(lengths)).tolist()
         return [
             min(run - length for run, length in zip(runs, lengths, strict=True)),
-            min(hazards.keep_out.room_along(np.array(path), hazards.flare), 0.0),
+            min(
+                hazards.keep_out.room_along(np.array(path), _FLARE * (not hazards.threading)), 0.0
+            ),
             min(hazards.lanes.room_along(np.array(path)), 0.0),
             min(hazards.tracks.room_along(np.array(path)), 0.0),
             self._in_view(at, moves[-1]),

@@ -40,8 +40,11 @@ class Margins:
 
     def clearance(self, peer: Peer, deviation: float) -> float:
         """Give the metres to keep between the centres of this robot and `peer`."""
-        buffer = _BUFFER * (self._radius + peer.last.radius)  # Its body's, and not its space's.
-        return self._radius + peer.radius + buffer + _DEVIATIONS * deviation
+        return self._from_body(peer, deviation) + (peer.radius - peer.last.radius)
+
+    def _from_body(self, peer: Peer, deviation: float) -> float:
+        """Give the same for its body alone, without the space round a lost one."""
+        return (self._radius + peer.last.radius) * (1 + _BUFFER) + _DEVIATIONS * deviation
 
     def robots(self, at: Situation, peers: Iterable[Peer]) -> KeepOut:
         """Give the discs of other robots."""
@@ -59,7 +62,7 @@ class Margins:
         last = lost.last
         if last.space is None:
             return NOWHERE
-        keep = (self._radius + last.radius) * (1 + _BUFFER) + _DEVIATIONS * at.deviation
+        keep = self._from_body(lost, at.deviation)
         start, end = complex(*last.position), complex(*last.space.centre)
         centres = np.linspace(start, end, math.ceil(2 * abs(end - start) / keep) + 1)
         return KeepOut(np.asarray(centres, dtype=complex), np.full(len(centres), keep))

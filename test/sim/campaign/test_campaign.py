@@ -14,6 +14,10 @@ HARD = {
     'a goal under two bodies': 205,
     'a death near the edge of the range': 340,
     'caught inside the space of a robot that is cut off': 1_000_764,
+    'a centroid that swings as a neighbour dies and returns': 2_001_185,
+    'a split near the edge of the range': 2_001_642,
+    'stuck on the corner of a door': 2_001_847,
+    'a dead robot that returns during a split': 3_000_554,
 }
 
 
