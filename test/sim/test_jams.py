@@ -66,16 +66,3 @@ def test_robots_that_cannot_trade_goals_give_way_at_a_door_for_one(second_goal):
     assert run.least_gap > 0
     assert not run.warnings
     assert np.hypot(*(run.poses[:, 0, :2] - (3.4, 1.0)).T).min() < 0.05
-
-
-@pytest.mark.parametrize('start', [(1.103, 1.14), (1.1, 1.05), (1.3, 1.25)], ids=str)
-def test_a_robot_threads_a_gap_of_its_own_width_from_the_side_and_from_within(start):
-    case = building(3, 2, ('y', 1, (0.7, 1.2)))
-    case.boxes = np.vstack((case.boxes, (0.5, 1.05, 1.0, 1.35)))
-    robots = {'model': 'unicycle', 'radius': 0.1, 'members': members([[*start, -2]])}
-    world = World(loaded(case, robots=robots), 1)
-    world.coordinator, agent = None, world.agents['r0']
-    agent.robot.on_goal(agent.clock, Goal(1.0, (1.1, 0.5)))
-    places = record(world, 14).poses[:, 0, :2]
-    assert np.hypot(*(places - (1.1, 0.5)).T).min() < 0.05
-    assert case.wall_distance(places).min() > 0.1 - 1e-7

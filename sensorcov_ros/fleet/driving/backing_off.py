@@ -30,19 +30,20 @@ class BackingOff:
 
     def __init__(self) -> None:
         self._place: Point | None = None
-        self._began = -math.inf
+        self.began = -math.inf
+        """When it last looked for a place, whether or not it found one."""
 
     def cancel(self) -> None:
         """End the move, and allow the next at once."""
-        self._place, self._began = None, -math.inf
+        self._place, self.began = None, -math.inf
 
     def place(self, hazards: Hazards, stuck: bool) -> Point | None:
         """Give where to drive to, while a move lasts. One begins if the robot is `stuck`."""
         at = hazards.at
         if self._place is None:
-            if stuck and at.now >= self._began + _AGAIN:
-                self._place, self._began = _in_the_open(hazards), at.now
-        elif at.now > self._began + _LASTS or math.dist(at.motion.pose[:2], self._place) < _CLOSE:
+            if stuck and at.now >= self.began + _AGAIN:
+                self._place, self.began = _in_the_open(hazards), at.now
+        elif at.now > self.began + _LASTS or math.dist(at.motion.pose[:2], self._place) < _CLOSE:
             self._place = None
         return self._place
 

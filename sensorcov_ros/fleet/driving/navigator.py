@@ -157,7 +157,8 @@ class Navigator:
         """Give a place in the open, if the robot gets nowhere though nothing is in its way."""
         waits = self.blocker or self._detours.halt or hazards.crossing.stand or hazards.way_in
         stuck = not waits and self.stalled(hazards.at.now) > _BACK_OFF_AFTER
-        if place := self._backing_off.place(hazards, stuck):
+        place = self._backing_off.place(hazards, stuck)
+        if self._backing_off.began == hazards.at.now:  # The fault may be in its path instead.
             self._follower.doubt()
         return place
 
@@ -172,6 +173,7 @@ class Navigator:
         places = run.waypoints(here, radius)
         if not places or at.now > deadline or math.dist(target, bound_for) > 2 * radius:
             self._detours.end_squeeze(at.now, at.now > deadline and self.blocker is None)
+            self._follower.doubt()  # The run has left its path behind.
             return None
         hazards = self._filter.hazards(at, (run.half + radius) / 2 - EXACT)
         for to in places:

@@ -72,10 +72,11 @@ class RestingPlace:
         hidden = seen.room_along(np.array([here, target])) < -1e-9
         if free and not hidden:
             return None
+        room = _ROOM if len(seen) or len(at.seen.on_walls) or fixed else 0.0
         for scale in _SCALES:
             grid = self._detours.grid(at, fixed, target, scale)
             pockets = grid.pockets(_LARGEST_CRATE, here)
-            usable = (grid.room >= _ROOM) & grid.free & ~pockets
+            usable = (grid.room >= room) & grid.free & ~pockets
             middle = grid.nodes(point)[0]
             if free and grid.free[middle] and not pockets[middle]:
                 return None

@@ -97,8 +97,11 @@ def find_squeeze(walls: Walls, path: Places, least: float) -> Squeeze | None:
     ends = []
     for line in (middle - axis * _ALONG, middle + axis * _ALONG):
         room = keep_out.room(line, 2 * _CLEAR)
-        last = int(np.argmax(room >= _CLEAR))
-        if room[last] < _CLEAR or room[: last + 1].min() < -EXACT:
+        aside = [keep_out.room(line + side * _CLEAR * axis, 2 * _CLEAR) for side in (1j, -1j)]
+        clear = np.minimum(np.max([room, *aside], axis=0), 0.99 * _CLEAR)
+        # It ends where there is room, if only to one side; or else where there is the most.
+        last = int(np.where(np.minimum.accumulate(room) < -EXACT, -np.inf, clear).argmax())
+        if not last:
             return None
         half = min(half, least + float(room[: last + 1].min()))
         ends.append(complex(line[last]))
