@@ -28,9 +28,10 @@ class Briefer:
     """
 
     def __init__(self, scenario: Scenario, *, renews: bool) -> None:
-        self._timeout = scenario.radio.timeout
+        self._scenario = scenario
         solid = any(member.radius for member in scenario.members)
-        self.renewal = _RENEWAL * self._timeout * (renews and solid and is_short(scenario))
+        repeats = renews and solid and is_short(scenario)
+        self.renewal = _RENEWAL * scenario.radio.timeout if repeats else 0.0
         """Seconds between repeats, or 0 for none."""
         self._sent: dict[str, tuple[Briefing, float]] = {}
 
@@ -59,7 +60,7 @@ class Briefer:
         """Give the last news of those of the `lost` that are nearest to a robot."""
         nearest = sorted(lost, key=lambda entry: math.dist(entry.pose[:2], near.pose[:2]))
         return tuple(
-            as_lost(entry.state, now - entry.state_at, self._timeout)
+            as_lost(entry.state, now - entry.state_at, self._scenario)
             for entry in nearest[:_NEAREST]
             if entry.state and entry is not near
         )

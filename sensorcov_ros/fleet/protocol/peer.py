@@ -168,9 +168,10 @@ class Peer:
         same = last.stamp - seen.stamp < _SAME
         if not self.silent and (same or seen.missed):
             self.away = False
-            self._take(last._replace(silent=True, missed=seen.missed, stray=seen.stray))
+            last = last._replace(silent=True, missed=seen.missed, stray=seen.stray)
+            self._take(last._replace(space=seen.space) if same else last)
         elif seen.stray < last.stray and (same or _witnessed(seen)):
-            self._take(last._replace(stray=seen.stray))
+            self._take(last._replace(space=seen.space, stray=seen.stray))
         else:
             return False
         return True

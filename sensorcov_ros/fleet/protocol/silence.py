@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from sensorcov_ros.core.kinematics import stopping_distance
 from sensorcov_ros.fleet.protocol.messages import SETTLED, Sighting, State
 from sensorcov_ros.fleet.protocol.peer import Peer
 from sensorcov_ros.scenario.model import Scenario
@@ -14,6 +15,8 @@ _OVERDUE = 3.0
 """Beacon periods, on top of the timeout, after which a robot that is not followed is lost."""
 _UNTOLD = 0.75
 """Timeouts for which a robot deep in the smaller side of a split drives before it is told."""
+_SECOND_HAND = 0.2
+"""The share of the coordinator's disc that is marked as stray, so a witness can narrow it."""
 _STALEST = 3.0
 """The most seconds allowed for a robot's driving between its last news and the split."""
 
@@ -38,14 +41,20 @@ def is_short(scenario: Scenario) -> bool:
     return scenario.radio.range < math.hypot(right - left, high - low)
 
 
-def as_lost(last: State, age: float, timeout: float) -> Sighting:
+def as_lost(last: State, age: float, scenario: Scenario) -> Sighting:
     """Give the body of a robot whose `last` state reached the coordinator `age` seconds ago.
 
-    It did not need the coordinator's word to move on, so it may have driven beyond its space.
+    Its space was no promise to the coordinator. Unless it was at rest, it may have driven in any
+    direction for the timeout, by when it had missed the coordinator or its neighbours.
     """
-    seen = last.me
-    speed = 0.0 if last.phase == SETTLED or last.hold or seen.space is None else seen.max_speed
-    return seen._replace(age=age, silent=True, stray=speed * _UNTOLD * timeout)
+    seen = last.me._replace(age=age, silent=True)
+    if last.phase == SETTLED or last.hold or seen.space is None:
+        return seen
+    base, speed = scenario.member(seen.name), seen.max_speed
+    roam = stopping_distance(speed, base.max_accel, scenario.radio.timeout + base.latency)
+    stray = _SECOND_HAND * roam
+    space = seen.space._replace(centre=seen.position, reach=roam - stray)
+    return seen._replace(space=space, stray=stray)
 
 
 class Silence:

@@ -23,8 +23,8 @@ _MARGIN = 0.4
 """Timeouts after a lost robot's last message by which a split that hid it has surely begun."""
 _PERIODS = 2.0
 """Beacon periods, on top of the timeout, for which a robot counts after it was heard."""
-_LAPSE = 3.0
-"""Renewals after which a coordinator that promised the next briefing counts as lost."""
+_OVERDUE, _LAPSE = 1.5, 2.0
+"""Renewals by which the next briefing has surely been sent, and after which it counts as lost."""
 _REJOIN = 4.0
 """The most seconds for which a robot that was cut off listens before it moves again."""
 
@@ -69,7 +69,7 @@ class Quorum:
             self._vouched_until = math.inf
         elif not briefing.outnumbered:
             self._vouched_until = now + _LAPSE * briefing.renewal
-            self._split_by = self._vouched_until - briefing.renewal
+            self._split_by = now + _OVERDUE * briefing.renewal
         elif now < self._vouched_until:
             self._vouched_until = self._split_by = now
 
