@@ -45,6 +45,7 @@ def summarise(verdicts, seconds):
         f'failed: {len(failed)} {dict(kinds)}\n'
         f'contact that no robot could avoid: {sum(bool(v.unavoidable) for v in verdicts)}\n'
         f'rightly blocked: {sum(v.shut_in and not v.failures for v in verdicts)}\n'
+        f'blocked by a gap too tight for a noisy pose: {sum(v.too_tight for v in verdicts)}\n'
         f'short of contact, the least gap was {min(v.least_gap for v in verdicts):.3f} m between '
         f'robots and {min(v.least_clearance for v in verdicts):.3f} m to a wall or a crate'
     )

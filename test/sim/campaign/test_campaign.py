@@ -78,3 +78,17 @@ def test_the_judge_sees_a_jam_and_a_false_convergence(honest):
     assert kinds(case, run, converged=False) == {'jam'}
     assert kinds(case, run, converged=False, blocked=['a']) == {'jam'}
     assert 'false converged' in kinds(case, run, poses=moved(run, run.times[-1], (0.4, 0.4)))
+
+
+@pytest.mark.parametrize(
+    'noise, door, excused', [(0.005, 0.2, True), (0.005, 0.25, False), (0, 0.2, False)]
+)
+def test_the_judge_excuses_only_a_noisy_robot_at_a_gap_with_no_room(honest, noise, door, excused):
+    case, run = honest
+    walls = np.vstack((case.boxes, (0.7, 0, 0.8, 1), (0.7, 1 + door, 0.8, 3)))
+    sim = {'events': [], 'pose_noise': noise}
+    walled = Case({**case.keys, 'sim': sim}, case.size, walls)
+    poses = np.broadcast_to(run.poses[0], run.poses.shape)
+    verdict = judge(walled, dataclasses.replace(run, poses=poses, converged=False, blocked=['a']))
+    assert verdict.too_tight == excused
+    assert [kind for kind, _ in verdict.failures] == ['jam'] * (not excused)

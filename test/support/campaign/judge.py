@@ -22,6 +22,8 @@ NEAR = 0.3
 """Metres from its centroid within which a robot is where it should be."""
 ROUNDING = 1e-6
 """Metres of overlap that are put down to arithmetic."""
+DEVIATIONS, FINE = 2.0, 0.005
+"""A noisy pose needs this many deviations to spare on each side, measured on a grid this fine."""
 BERTH = 0.15
 """Metres of spare room, on each side, that make a gap beside a crate or a dead robot open."""
 
@@ -37,6 +39,8 @@ class Verdict:
     """Contacts of a robot with no lidar, with something that nobody could have told it of."""
     shut_in: bool = False
     """Whether a robot rightly reported that a crate or a dead robot shuts its way."""
+    too_tight: bool = False
+    """Whether one reported that it is blocked, and its only way is too tight for its noisy pose."""
     least_gap: float = math.inf
     least_clearance: float = math.inf
 
@@ -145,15 +149,20 @@ class _Judge:
             discs.append((*self.places[-1, self.names.index(name)], self.radius + roll))
         return [(x, y, radius + self.radius + BERTH) for x, y, radius in discs]
 
-    def is_open(self, start, end, discs):
-        """Tell whether a way with room to spare leads from near `start` to `end`."""
-        pixels = self.case.pixels()
-        free = self.case.wall_distance(pixels) > self.radius + PIXEL / 2
+    def is_open(self, start, end, discs, spare=PIXEL / 2, step=PIXEL):
+        """Tell whether a way with `spare` metres of room leads from near `start` to `end`."""
+        pixels = self.case.pixels(step)
+        free = self.case.wall_distance(pixels) > self.radius + spare
         for x, y, radius in discs:
             free &= np.hypot(pixels[..., 0] - x, pixels[..., 1] - y) > radius
         parts, _ = ndimage.label(free)
         near = [np.linalg.norm(pixels - point, axis=2) < 2 * PIXEL for point in (start, end)]
         return bool(set(parts[near[0] & free]) & set(parts[near[1] & free]))
+
+    def is_too_tight(self, start, end):
+        """Tell whether every way has a gap in which the noise of the pose would mean contact."""
+        spare = DEVIATIONS * self.sim.get('pose_noise', 0)
+        return spare > 0 and not self.is_open(start, end, [], spare, FINE)
 
     def outcome(self):
         run, verdict, discs = self.run, self.verdict, self.keep_out()
@@ -168,8 +177,11 @@ class _Judge:
             centroid = run.scenario.field().own_cell(tuple(here), others, reach).centroid
             error = math.dist(here, centroid)
             if name in run.blocked:
-                verdict.shut_in = True
-                if not discs or self.is_open(here, centroid, discs):
+                if discs and not self.is_open(here, centroid, discs):
+                    verdict.shut_in = True
+                elif self.is_too_tight(here, centroid):
+                    verdict.too_tight = True
+                else:
                     verdict.failures.append(('jam', f'{name} is blocked {error:.2f} m short'))
             elif run.converged and error > NEAR:
                 under = [disc for disc in discs if math.dist(disc[:2], centroid) < disc[2]]

@@ -30,9 +30,9 @@ class Case:
             least = np.minimum(least, np.hypot(dx, dy))
         return least
 
-    def pixels(self):
+    def pixels(self, step=PIXEL):
         """Give (rows, columns, 2) centres of the pixels, with row 0 at the bottom."""
-        xs, ys = ((np.arange(round(side / PIXEL)) + 0.5) * PIXEL for side in self.size)
+        xs, ys = ((np.arange(round(side / step)) + 0.5) * step for side in self.size)
         return np.stack(np.meshgrid(xs, ys), axis=-1)
 
     def save(self, folder):
