@@ -40,7 +40,7 @@ class Verdict:
     shut_in: bool = False
     """Whether a robot rightly reported that a crate or a dead robot shuts its way."""
     too_tight: bool = False
-    """Whether one reported that it is blocked, and its only way is too tight for its noisy pose."""
+    """Whether one reported that it is blocked, and every way is too tight for its noisy pose."""
     least_gap: float = math.inf
     least_clearance: float = math.inf
 
