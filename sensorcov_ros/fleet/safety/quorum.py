@@ -11,7 +11,7 @@ counts for itself only when the coordinator falls silent, or says that it is out
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Set
 
 from sensorcov_ros.fleet.protocol.beacon import nominal_period
 from sensorcov_ros.fleet.protocol.messages import Briefing, State
@@ -38,6 +38,11 @@ def quorate(here: Collection[str], missing: Collection[str]) -> bool:
     if len(here) == len(missing) > 1:
         return min(here) < min(missing)
     return len(here) > len(missing) or not missing
+
+
+def may_move(here: Set[str], missing: Set[str], absent: Set[str]) -> bool:
+    """Tell whether the robots `here` are a quorum of the fleet, or of it without the `absent`."""
+    return quorate(here, missing) or quorate(here - absent, missing - absent)
 
 
 class Quorum:
@@ -104,20 +109,20 @@ class Quorum:
         if since <= self._shown:
             return ''
         # This goes through the fleet, but only once in a few beacon periods, which grow with it.
-        here, missing = {}, []
+        here, missing = {}, set()
         for name in self._names:
             record = records.get(name)
             if name == self._name:
                 here[name] = now
             elif record and not (record.silent or record.introduced) and record.heard_at >= since:
                 here[name] = record.heard_at
-            elif name not in self._absent and not (record and record.last.cleared):
-                missing.append(name)
+            elif not (record and record.last.cleared):
+                missing.add(name)
         alone = len(here) == (self._name in here)
         here = {name: at for name, at in here.items() if name not in self._suspended}
         if len(here) > len(self._names) // 2:
             self._shown = sorted(here.values(), reverse=True)[len(self._names) // 2]
-        if quorate(here, missing):
+        if may_move(here.keys(), missing, self._absent):
             return ''
         if alone:
             return f'no other robot is heard, so this radio is probably down; {_REMEDY}'

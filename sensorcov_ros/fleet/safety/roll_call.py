@@ -41,8 +41,12 @@ class RollCall:
         silent = self._listed - heard_at.keys()
         self.written_off &= silent
         unexplained = silent - self.written_off
-        beliefs = {self._told.get(name, frozenset()) for name in unexplained}
-        doubts = [old for old in beliefs if quorate(unexplained, self._listed - silent - old)]
+        beliefs = {frozenset(), *(self._told.get(name, frozenset()) for name in unexplained)}
+        doubts = [
+            old
+            for old in beliefs
+            if unexplained - old and quorate(unexplained - old, heard_at.keys() - old)
+        ]
         absent = frozenset(self.written_off if doubts else silent)
         if absent != self._absent:
             self._absent, self._changed_at = absent, now

@@ -17,7 +17,8 @@ from sensorcov_ros.fleet.driving.base_model import BaseModel
 from sensorcov_ros.fleet.protocol.claim import UNGUARDED, Claim
 from sensorcov_ros.fleet.protocol.ledger import Ledger
 from sensorcov_ros.fleet.protocol.messages import STOP, Pose, Sighting, Space, Twist
-from sensorcov_ros.fleet.safety.quorum import quorate
+from sensorcov_ros.fleet.safety.quorum import may_move, quorate
+from sensorcov_ros.fleet.safety.roll_call import RollCall
 
 
 class Air:
@@ -108,6 +109,22 @@ def test_two_sides_never_both_have_the_quorum_and_a_majority_always_has(count):
         one, other = ({n for n in names if sides[n] == side} for side in (0, 1))
         assert not (quorate(one, names - one) and quorate(other, names - other))
         assert quorate(one, names - one) or 2 * len(one) <= count
+
+
+@pytest.mark.parametrize('count', range(2, 6))
+def test_two_sides_never_both_move_whoever_was_absent_before_the_split_and_came_back(count):
+    names = frozenset('abcde'[:count])
+    for fates in itertools.product(itertools.product((False, True), range(3)), repeat=count):
+        fate = dict(zip(sorted(names), fates, strict=True))
+        call = RollCall(names)
+        for now in (0, 5):
+            before = call.take(now, {name: now for name in names if not fate[name][0]})
+        near, far = ({name for name in names if fate[name][1] == side} for side in (0, 1))
+        roll = call.take(10, dict.fromkeys(near, 10))
+        near_moves = near and may_move(near - set(roll.suspended), names - near, set(roll.absent))
+        briefed = [set() if fate[name][0] else set(before.absent) for name in far]
+        assert not (near_moves and any(may_move(far, names - far, told) for told in briefed)), fate
+        assert near_moves or near != names
 
 
 @pytest.mark.parametrize('seed', range(10))

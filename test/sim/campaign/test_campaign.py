@@ -18,6 +18,7 @@ HARD = {
     'a split near the edge of the range': 2_001_642,
     'stuck on the corner of a door': 2_001_847,
     'a dead robot that returns during a split': 3_000_554,
+    'a second death during a split': 4_006_202,
 }
 
 
