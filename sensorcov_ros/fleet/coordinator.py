@@ -274,12 +274,10 @@ class Coordinator(FleetMonitor):
                 self.seed,
                 instance=state.me.instance if state else '',
                 present=len(present),
-                absent=roll.absent,
+                roll=roll,
                 recalls=self._recall.order,
                 home=self._homes.get(name),
                 homecoming=told.homecoming if self._recall.active else None,
-                outnumbered=roll.outnumbered,
-                suspended=roll.suspended,
             )
         due, newcomers = self._briefer.due(now, briefings, roster)
         near = {}

@@ -198,6 +198,19 @@ class State(NamedTuple):
     learning: Progress | None = None
 
 
+class Roll(NamedTuple):
+    """The coordinator's word on which of the listed robots count for the quorum."""
+
+    absent: tuple[str, ...] = ()
+    """Silent robots that the others may go on without."""
+    written_off: tuple[str, ...] = ()
+    """Those of them that an operator has said are out of action."""
+    outnumbered: bool = False
+    """Whether the other silent robots are enough to be driving by themselves."""
+    suspended: tuple[str, ...] = ()
+    """Robots that have no vote meanwhile, since those silent ones take them to be absent."""
+
+
 class Briefing(NamedTuple):
     """A robot's `coverage/briefing`: what the coordinator knows that a fresh node would not."""
 
@@ -214,17 +227,12 @@ class Briefing(NamedTuple):
     """Which start of the robot's node this was written for."""
     present: int = 0
     """How many robots the coordinator hears, so that a survivor gets word when others die."""
-    absent: tuple[str, ...] = ()
-    """The listed robots that the others may go on without."""
+    roll: Roll = Roll()
     stamp: float = 0.0
     recalls: Order = Order()
     home: Point | None = None
     """Where the robot first set off from, which a restart makes it forget."""
     homecoming: Homecoming | None = None
-    outnumbered: bool = False
-    """Whether the robots that the coordinator does not hear are enough to drive by themselves."""
-    suspended: tuple[str, ...] = ()
-    """Those that do not count for a quorum meanwhile, as the unheard take them to be absent."""
     lost: tuple[Sighting, ...] = ()
     """The nearest of the robots that it no longer hears."""
     renewal: float = 0.0

@@ -14,7 +14,7 @@ import math
 from collections.abc import Collection, Set
 
 from sensorcov_ros.fleet.protocol.beacon import nominal_period
-from sensorcov_ros.fleet.protocol.messages import Briefing, State
+from sensorcov_ros.fleet.protocol.messages import Briefing, Roll, State
 from sensorcov_ros.fleet.protocol.neighbours import Neighbours
 from sensorcov_ros.scenario.model import Scenario
 
@@ -40,9 +40,18 @@ def quorate(here: Collection[str], missing: Collection[str]) -> bool:
     return len(here) > len(missing) or not missing
 
 
-def may_move(here: Set[str], missing: Set[str], absent: Set[str]) -> bool:
-    """Tell whether the robots `here` are a quorum of the fleet, or of it without the `absent`."""
-    return quorate(here, missing) or quorate(here - absent, missing - absent)
+def may_move(here: Set[str], missing: Set[str], roll: Roll) -> bool:
+    """Tell whether the robots `here` may move, by the coordinator's last `roll`.
+
+    They may if all the `missing` are absent. Otherwise they need a quorum: of the whole fleet, or
+    of what is left of it without those that an operator has written off.
+    """
+    voters, off = here - set(roll.suspended), set(roll.written_off)
+    return (
+        missing <= set(roll.absent)
+        or quorate(voters, missing)
+        or quorate(voters - off, missing - off)
+    )
 
 
 class Quorum:
@@ -53,8 +62,7 @@ class Quorum:
         self._names = scenario.names
         self._timeout = scenario.radio.timeout
         self._period = nominal_period(len(self._names))
-        self._absent: frozenset[str] = frozenset()
-        self._suspended: frozenset[str] = frozenset()
+        self._roll = Roll()
         self._in_touch = not neighbours.silence.short or _starts_alone(scenario, name)
         self._briefed = False
         self._vouched_until = math.inf
@@ -68,11 +76,10 @@ class Quorum:
 
     def hear_briefing(self, now: float, briefing: Briefing) -> None:
         """Take the coordinator's word on which robots count, and on whether it hears most."""
-        self._absent, self._in_touch, self._briefed = frozenset(briefing.absent), True, True
-        self._suspended = frozenset(briefing.suspended)
+        self._roll, self._in_touch, self._briefed = briefing.roll, True, True
         if not briefing.renewal:
             self._vouched_until = math.inf
-        elif not briefing.outnumbered:
+        elif not briefing.roll.outnumbered:
             self._vouched_until = now + _LAPSE * briefing.renewal
             self._split_by = now + _OVERDUE * briefing.renewal
         elif now < self._vouched_until:
@@ -104,7 +111,7 @@ class Quorum:
             since = self._split_by
         if neighbours.ledger.lost:
             for peer in neighbours.peers.values():
-                if peer.last.missed and not (short and peer.name in self._absent):
+                if peer.last.missed and not (short and peer.name in self._roll.absent):
                     since = max(since, peer.heard_at + _MARGIN * self._timeout)
         if since <= self._shown:
             return ''
@@ -118,13 +125,12 @@ class Quorum:
                 here[name] = record.heard_at
             elif not (record and record.last.cleared):
                 missing.add(name)
-        alone = len(here) == (self._name in here)
-        here = {name: at for name, at in here.items() if name not in self._suspended}
-        if len(here) > len(self._names) // 2:
-            self._shown = sorted(here.values(), reverse=True)[len(self._names) // 2]
-        if may_move(here.keys(), missing, self._absent):
+        votes = [at for name, at in here.items() if name not in self._roll.suspended]
+        if len(votes) > len(self._names) // 2:
+            self._shown = sorted(votes, reverse=True)[len(self._names) // 2]
+        if may_move(here.keys(), missing, self._roll):
             return ''
-        if alone:
+        if len(here) == (self._name in here):
             return f'no other robot is heard, so this radio is probably down; {_REMEDY}'
         return f'most of the fleet is not heard, so the network may be split; {_REMEDY}'
 

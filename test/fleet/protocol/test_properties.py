@@ -16,7 +16,7 @@ from sensorcov_ros.fleet.density.live import LiveDensity
 from sensorcov_ros.fleet.driving.base_model import BaseModel
 from sensorcov_ros.fleet.protocol.claim import UNGUARDED, Claim
 from sensorcov_ros.fleet.protocol.ledger import Ledger
-from sensorcov_ros.fleet.protocol.messages import STOP, Pose, Sighting, Space, Twist
+from sensorcov_ros.fleet.protocol.messages import STOP, Pose, Roll, Sighting, Space, Twist
 from sensorcov_ros.fleet.safety.quorum import may_move, quorate
 from sensorcov_ros.fleet.safety.roll_call import RollCall
 
@@ -111,20 +111,27 @@ def test_two_sides_never_both_have_the_quorum_and_a_majority_always_has(count):
         assert quorate(one, names - one) or 2 * len(one) <= count
 
 
+@pytest.mark.parametrize('operator', [False, True])
 @pytest.mark.parametrize('count', range(2, 6))
-def test_two_sides_never_both_move_whoever_was_absent_before_the_split_and_came_back(count):
+def test_two_sides_never_both_move_whoever_was_absent_before_the_split(count, operator):
     names = frozenset('abcde'[:count])
-    for fates in itertools.product(itertools.product((False, True), range(3)), repeat=count):
-        fate = dict(zip(sorted(names), fates, strict=True))
-        call = RollCall(names)
-        for now in (0, 5):
-            before = call.take(now, {name: now for name in names if not fate[name][0]})
-        near, far = ({name for name in names if fate[name][1] == side} for side in (0, 1))
-        roll = call.take(10, dict.fromkeys(near, 10))
-        near_moves = near and may_move(near - set(roll.suspended), names - near, set(roll.absent))
-        briefed = [set() if fate[name][0] else set(before.absent) for name in far]
-        assert not (near_moves and any(may_move(far, names - far, told) for told in briefed)), fate
-        assert near_moves or near != names
+    for was_dead in itertools.product((False, True), repeat=count):
+        dead = set(itertools.compress(sorted(names), was_dead))
+        for sides in itertools.product(range(3), repeat=count):
+            call = RollCall(names)
+            call.written_off = set(dead) if operator else set()
+            for now in (0, 5):
+                before = call.take(now, dict.fromkeys(names - dead, now))
+            near, far = (
+                {n for n, at in zip('abcde', sides, strict=False) if at == side} for side in (0, 1)
+            )
+            if operator and far & dead:
+                continue  # The operator's word is believed.
+            roll = call.take(10, dict.fromkeys(near, 10))
+            near_moves = near and may_move(near, names - near, roll)
+            held = {Roll() if name in dead else before for name in far}
+            assert not (near_moves and any(may_move(far, names - far, old) for old in held))
+            assert near_moves or 2 * len(near) <= count or near <= dead or operator
 
 
 @pytest.mark.parametrize('seed', range(10))

@@ -216,6 +216,9 @@ def test_robots_that_come_back_do_not_outvote_a_side_that_goes_on_without_them(
     for name in dead:
         world.fail(name)
     record(world, 4)
+    for name in dead:
+        world.coordinator.on_clear(world.time, name)
+    record(world, 2)
     world.split(cut_off)
     record(world, 1)
     for name in dead:
