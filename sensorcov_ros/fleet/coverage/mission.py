@@ -82,6 +82,8 @@ class Mission:
         self._empty_since = math.inf
         self._blockage = Blockage(navigator)
         self._oscillation = OscillationDetector()
+        self._may_flip = False
+        """Whether its target can jump: on a map, or once an obstacle has displaced it."""
         self._bound_for_centroid = False
         """Whether this transit is a long way round to the centroid, and not to a goal."""
 
@@ -183,7 +185,8 @@ class Mission:
         error = math.dist(at.pose[:2], target)
         stop, start = self._bands(at)
         # A law of the user's own may mean to go back and forth, so only a centroid is watched.
-        if error > start and self.cell.precision > 0 and wanted == self.cell.centroid:
+        self._may_flip |= self.cell.precision > 0 or target != wanted
+        if error > start and self._may_flip and wanted == self.cell.centroid:
             self._oscillation.watch(at.pose[:2], target)
             stop, start = max(stop, self._oscillation.slack), max(start, self._oscillation.slack)
         if error <= (stop if self.target else start):
