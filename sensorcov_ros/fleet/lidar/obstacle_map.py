@@ -119,7 +119,7 @@ class ObstacleMap:
         centres, yaws = self._poses.track(now, times)
         x, y, turned = source.mount
         origins = centres + complex(x, y) * np.exp(1j * yaws) if x or y else centres
-        sweep = Sweep(scan, origins, yaws + turned)
+        sweep = Sweep(scan, origins, yaws + turned, self._member.radius + math.hypot(x, y))
         self.scanned_at, self.range = ended, scan.range_max - math.hypot(x, y)
         self.facing, self.half_view = wrap(turned + scan.middle), _usable(scan.half_view)
         self.looked = float(yaws[-1]) + self.facing

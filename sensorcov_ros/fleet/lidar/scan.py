@@ -10,6 +10,8 @@ import numpy as np
 from sensorcov_ros.core.arrays import Floats
 from sensorcov_ros.core.maps.indexing import Places
 
+_THINNEST = 0.04
+"""Metres. A shadow of the robot's own that is narrower than this is taken to hide nothing."""
 _MOST_SECTORS = 360
 """Free space is kept in sectors of one degree, or of one beam if that is wider."""
 
@@ -57,9 +59,10 @@ class Sweep:
         scan: The scan.
         origins: (n,) where the lidar was at each beam.
         yaws: (n,) its heading at each beam.
+        own: Metres within which an echo is from the robot itself.
     """
 
-    def __init__(self, scan: Scan, origins: Places, yaws: Floats) -> None:
+    def __init__(self, scan: Scan, origins: Places, yaws: Floats, own: float = 0.0) -> None:
         ranges = np.asarray(scan.ranges, dtype=float)
         angles = yaws + (scan.angle_min + scan.angle_increment * np.arange(len(ranges)))
         # A beam with −inf, or under range_min, met something too near to measure.
@@ -69,7 +72,7 @@ class Sweep:
         self.hits: Places = origins[hit] + self.ranges * np.exp(1j * angles[hit])
         """The points that the beams met, in the order of the beams."""
         self.origin = complex(origins[len(origins) // 2])
-        self._scan, self._angles = scan, angles
+        self._scan, self._angles, self._own = scan, angles, own
         self._lengths = np.where(echo, np.where(hit, ranges, 0.0), np.inf)
         self._free: Floats | None = None
 
@@ -84,6 +87,7 @@ class Sweep:
             order = np.argsort(-self._lengths)  # The shortest is written last.
             free = np.full(count + 2, np.nan)
             free[_sector(self._angles[order], count) + 1] = self._lengths[order]
+            _see_past_posts(free[1:-1], self._own)
             free[0], free[-1] = free[-2], free[1]
             self._free = np.fmin(np.fmin(free[:-2], free[1:-1]), free[2:])
         offsets = points - self.origin
@@ -91,6 +95,21 @@ class Sweep:
         beyond = self._free[_sector(np.angle(offsets), len(self._free))] - distances
         beyond[(distances < self._scan.range_min) | (distances > self._scan.range_max)] = np.nan
         return np.asarray(beyond)
+
+
+def _see_past_posts(free: Floats, own: float) -> None:
+    """Give the sectors behind the robot's own parts the view on either side, while they are thin.
+
+    Otherwise a robot at rest would never forget the part of a crate that lies behind a post.
+    """
+    hidden = free < own
+    behind, seen = np.flatnonzero(hidden), np.flatnonzero(~hidden)
+    if len(behind) and len(seen) > 1:
+        after = np.searchsorted(seen, behind)
+        left, right = seen[after - 1], seen[after % len(seen)]
+        angle = (right - left) % len(free) * math.tau / len(free)
+        view = np.minimum(np.minimum(free[left], free[right]), _THINNEST / angle)
+        free[behind] = np.fmax(free[behind], view)
 
 
 def _sector(angles: Floats, count: int) -> np.ndarray:

@@ -19,6 +19,8 @@ HARD = {
     'stuck on the corner of a door': 2_001_847,
     'a dead robot that returns during a split': 3_000_554,
     'a second death during a split': 4_006_202,
+    'the ghost of a crate behind a post of the robot': 5_000_014,
+    'a centroid at the edge of the margin of a crate': 5_000_051,
 }
 
 
