@@ -55,7 +55,7 @@ def summarise(verdicts, seconds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('seeds', type=int, nargs='*', help='run just these')
-    parser.add_argument('--first', type=int, default=2_000_000)
+    parser.add_argument('--first', type=int, default=5_001_000)
     parser.add_argument('--runs', type=int, default=2000)
     parser.add_argument('--jobs', type=int, default=os.cpu_count())
     parser.add_argument('--out', type=Path, default=Path('out/campaign'))

@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _examine(scenario: Scenario, members: list[Member], timeout: float) -> list[Finding]:
-    """Listen until nothing is wrong, or the time is up."""
+    """Listen until nothing is wrong and every Nav2 has answered, or the time is up."""
     with need_ros():
         from sensorcov_ros.nodes.doctor.diagnosis import diagnose
         from sensorcov_ros.nodes.doctor.survey import Survey
@@ -50,7 +50,9 @@ def _examine(scenario: Scenario, members: list[Member], timeout: float) -> list[
         while True:
             host.spin(_SAMPLE)
             findings = diagnose(survey)
-            if time.monotonic() >= deadline or all(each.level != 'error' for each in findings):
+            answered = all(navigator.label for navigator in survey.navigators.values())
+            sound = answered and all(each.level != 'error' for each in findings)
+            if sound or time.monotonic() >= deadline:
                 return findings
 
 

@@ -77,14 +77,10 @@ class _Judge:
         return gaps[moving].min(initial=math.inf)
 
     def never_heard(self, robot, step):
-        """Tell whether a robot is dead, and nobody was in earshot in its last second."""
+        """Tell whether a robot is dead, and died in its first second, before anybody heard it."""
         name, time = self.names[robot], self.run.times[step]
-        deaths = [at for at in self.times_of('fail', name) if at <= time]
-        if not deaths or any(at <= time for at in self.times_of('recover', name)):
-            return False
-        places = self.places[np.searchsorted(self.run.times, deaths[0])]
-        distances = np.delete(np.hypot(*(places - places[robot]).T), robot)
-        return deaths[0] < 1 or distances.min() > self.case.keys['radio'].get('range', math.inf)
+        died = any(at <= time and at < 1 for at in self.times_of('fail', name))
+        return died and not any(at <= time for at in self.times_of('recover', name))
 
     def contacts(self):
         verdict, count = self.verdict, len(self.names)
