@@ -11,9 +11,10 @@ from sensorcov_ros.fleet.monitoring.notices import Notices
 from sensorcov_ros.fleet.protocol.messages import DESCENT, SETTLED, TRANSIT, WAITING, Status
 from sensorcov_ros.fleet.protocol.neighbours import Neighbours
 from sensorcov_ros.fleet.safety.interlocks import PAUSED
+from sensorcov_ros.fleet.safety.quorum import REMEDY
 
 _FIRST_POSE = 8.0
-"""Seconds that a base, a lidar or a simulator may take to start, without a warning."""
+"""Seconds that a base, a lidar, a simulator or the quorum may take to come, without a warning."""
 
 
 class RobotStatus:
@@ -32,8 +33,8 @@ class RobotStatus:
     def log(self, now: float, hold: str, pose_refused: bool) -> None:
         """Log each hold and each long stage, but not every pause for breath in the descent."""
         self._first_step = min(self._first_step, now)
-        sensing = self._poses.pose and not hold.startswith(NO_SCAN_YET)
-        started = sensing or pose_refused or now - self._first_step > _FIRST_POSE
+        ready = self._poses.pose and not (hold.startswith(NO_SCAN_YET) or hold.endswith(REMEDY))
+        started = ready or pose_refused or now - self._first_step > _FIRST_POSE
         if hold and hold != PAUSED and started:
             self._notices.say_throttled(now, 'hold', 'warn', f'standing still: {hold}')
         phase = self._mission.phase

@@ -18,7 +18,7 @@ from sensorcov_ros.fleet.protocol.messages import Briefing, Roll, State
 from sensorcov_ros.fleet.protocol.neighbours import Neighbours
 from sensorcov_ros.scenario.model import Scenario
 
-_REMEDY = 'if the others are switched off, `sensorcov reseed` goes on without them'
+REMEDY = 'if the others are switched off, `sensorcov reseed` goes on without them'
 _MARGIN = 0.4
 """Timeouts after a lost robot's last message by which a split that hid it has surely begun."""
 _PERIODS = 2.0
@@ -87,7 +87,7 @@ class Quorum:
 
     def hear_state(self, now: float, state: State) -> None:
         """With no word from the coordinator, as after a restart, share a neighbour's doubt."""
-        if not self._briefed and state.hold.endswith(_REMEDY) and now < self._vouched_until:
+        if not self._briefed and state.hold.endswith(REMEDY) and now < self._vouched_until:
             self._vouched_until = self._split_by = now
 
     def doubt(self, now: float) -> str:
@@ -131,8 +131,8 @@ class Quorum:
         if may_move(here.keys(), missing, self._roll):
             return ''
         if len(here) == (self._name in here):
-            return f'no other robot is heard, so this radio is probably down; {_REMEDY}'
-        return f'most of the fleet is not heard, so the network may be split; {_REMEDY}'
+            return f'no other robot is heard, so this radio is probably down; {REMEDY}'
+        return f'most of the fleet is not heard, so the network may be split; {REMEDY}'
 
 
 def _starts_alone(scenario: Scenario, name: str) -> bool:

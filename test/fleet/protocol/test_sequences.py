@@ -401,3 +401,8 @@ def test_a_body_that_was_carried_away_is_cleared_by_telling_any_one_robot():
     world.recover('r0')
     record(world, 2)
     assert not peers(world, 'r1')['r0'].silent
+
+
+def test_a_large_fleet_gathers_its_quorum_without_warning_of_a_split():
+    grid = [[0.5 + x, 0.5 + y] for x in range(7) for y in range(6)]
+    assert not record(small_world(grid, side=7, seeded=True), 5).warnings
