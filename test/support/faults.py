@@ -5,7 +5,7 @@ import random
 import numpy as np
 from support.fleets import members, scenario_of, square
 
-from sensorcov_ros.fleet.protocol.messages import Pose
+from sensorcov_ros.fleet.protocol.messages import Goal, Pose
 from sensorcov_ros.fleet.robot import Robot
 from sensorcov_ros.sim.world import World
 
@@ -69,3 +69,13 @@ def add_twin(world, name, x, y):
     world.agents['twin'].robot = Robot(world.scenario, name, random.Random(7))
     world._state_readers['twin'] = world._state_readers[name]
     world._pose_readers['twin'] = world._pose_readers[name]
+
+
+def send(world, name, x, y):
+    """Give a robot a goal."""
+    tell(world, name, 'on_goal', Goal(world.time + 1, (x, y)))
+
+
+def travel(run):
+    """Give how far each robot got from where it was at the start of a run."""
+    return np.linalg.norm(run.poses[..., :2] - run.poses[0, :, :2], axis=2).max(axis=0)
