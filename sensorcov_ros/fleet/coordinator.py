@@ -260,7 +260,8 @@ class Coordinator(FleetMonitor):
         """Give the briefings that are due. A new goal or a new node gets introductions."""
         roster, briefings = self._roster, {}
         heard = self._listed - self._silent(now)
-        roll = self._roll_call.take(now, {name: roster[name].heard_at for name in heard})
+        heard_at = {name: roster[name].heard_at for name in heard}
+        roll = self._roll_call.take(now, heard_at, self._assignments.keys())
         # A robot with another scenario gets no goal, but a briefing that shows it the difference.
         strangers = {name: _Assignment() for name, entry in roster.items() if entry.foreign}
         for name, told in (strangers | self._assignments).items():

@@ -28,8 +28,8 @@ class RollCall:
         self._held: dict[str, set[Roll]] = {}
         """The rolls that each robot may be counting by."""
 
-    def take(self, now: float, heard_at: Mapping[str, float]) -> Roll:
-        """Give the roll, from when each listed robot that is not silent was last heard."""
+    def take(self, now: float, heard_at: Mapping[str, float], briefed: Set[str]) -> Roll:
+        """Give the roll for the `briefed`, from when each listed robot that is heard last was."""
         silent = self._listed - heard_at.keys()
         self.written_off &= silent
         unexplained = silent - self.written_off
@@ -45,7 +45,7 @@ class RollCall:
         )
         if roll != self._roll:
             self._roll, self._changed_at = roll, now
-        for name, at in heard_at.items():
-            sure = at > self._changed_at + _DELIVERY
+        for name in heard_at.keys() & briefed:
+            sure = heard_at[name] > self._changed_at + _DELIVERY
             self._held[name] = {roll} if sure else {roll, *self._held.get(name, ())}
         return roll

@@ -121,13 +121,13 @@ def test_two_sides_never_both_move_whoever_was_absent_before_the_split(count, op
             call = RollCall(names)
             call.written_off = set(dead) if operator else set()
             for now in (0, 5):
-                before = call.take(now, dict.fromkeys(names - dead, now))
+                before = call.take(now, dict.fromkeys(names - dead, now), names)
             near, far = (
                 {n for n, at in zip('abcde', sides, strict=False) if at == side} for side in (0, 1)
             )
             if operator and far & dead:
                 continue  # The operator's word is believed.
-            roll = call.take(10, dict.fromkeys(near, 10))
+            roll = call.take(10, dict.fromkeys(near, 10), names)
             near_moves = near and may_move(near, names - near, roll)
             held = {Roll() if name in dead else before for name in far}
             assert not (near_moves and any(may_move(far, names - far, old) for old in held))
@@ -169,3 +169,11 @@ def test_all_nodes_end_with_the_operators_last_edits_though_each_edit_reaches_on
     for node in nodes.values():
         assert node.edit.spot == spot
         assert (node.edit.grid and node.edit.grid.values[0, 1]) == (grid and grid.values[0, 1])
+
+
+@pytest.mark.parametrize('told', [False, True])
+def test_a_robot_that_was_heard_first_may_be_driving_alone_only_if_it_was_told_so(told):
+    call = RollCall({'a', 'b'})
+    call.take(0.0, {'b': 0.0}, {'b'} if told else set())
+    call.take(0.2, {'a': 0.2, 'b': 0.2}, {'a', 'b'})
+    assert may_move({'a'}, {'b'}, call.take(3.0, {'a': 3.0}, {'a', 'b'})) != told
